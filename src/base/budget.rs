@@ -1,0 +1,135 @@
+//! The time, memory and threads that a check may use.
+
+use super::error::{Diagnostic, Error, Result};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+/// The stack of every thread that walks expressions. Only the pages that are touched cost memory.
+const STACK_BYTES: usize = 1 << 30;
+const MEMORY_POLL_MILLIS: u64 = 50;
+
+/// Bounds on one evaluation, far above what real specifications need.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// How deep operator calls may nest (`--max-recursion`).
+    pub recursion: usize,
+    /// How many elements of one set may be listed (`--max-set-size`).
+    pub set_size: usize,
+    /// Resident memory in bytes (`--memory`).
+    pub memory: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Limits { recursion: 10_000, set_size: 1_000_000, memory: 8 << 30 }
+    }
+}
+
+/// Shared by all the threads of one check; a clone stops when the original does.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    pub limits: Limits,
+    pub jobs: usize,
+    started: Instant,
+    deadline: Option<Instant>,
+    /// The user's interrupt first, then one flag for each enclosing [`Budget::child`].
+    stops: Vec<Arc<AtomicBool>>,
+    memory_polled_at: Arc<AtomicU64>,
+    memory_exceeded: Arc<AtomicBool>,
+    activity: Arc<Mutex<String>>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Budget::new(None, 1, Limits::default(), Arc::default())
+    }
+}
+
+impl Budget {
+    pub fn new(timeout: Option<Duration>, jobs: usize, limits: Limits, interrupt: Arc<AtomicBool>) -> Self {
+        let started = Instant::now();
+        Budget {
+            limits,
+            jobs: jobs.max(1),
+            started,
+            deadline: timeout.and_then(|timeout| started.checked_add(timeout)),
+            stops: vec![interrupt],
+            memory_polled_at: Arc::default(),
+            memory_exceeded: Arc::default(),
+            activity: Arc::default(),
+        }
+    }
+
+    /// A budget for part of the work, which can end or be cancelled without ending this one.
+    pub fn child(&self, timeout: Option<Duration>) -> Budget {
+        let own = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let mut child = self.clone();
+        child.deadline = own.into_iter().chain(self.deadline).min();
+        child.stops.push(Arc::default());
+        child.memory_exceeded = Arc::default();
+        child
+    }
+
+    pub fn cancel(&self) {
+        if let Some(stop) = self.stops.last() {
+            stop.store(true, Relaxed);
+        }
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Fails once the work has to stop. It reads the clock, so a hot loop calls it every few thousand turns.
+    pub fn check(&self) -> Result<()> {
+        let give_up = |why: &str| Err(Error::GaveUp(Diagnostic::new(why)));
+        if self.stops.iter().any(|stop| stop.load(Relaxed)) {
+            return give_up("interrupted");
+        }
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return give_up("time ran out; raise --timeout");
+        }
+        let millis = (now - self.started).as_millis() as u64;
+        if millis >= self.memory_polled_at.load(Relaxed) + MEMORY_POLL_MILLIS {
+            self.memory_polled_at.store(millis, Relaxed);
+            if memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 > self.limits.memory) {
+                self.memory_exceeded.store(true, Relaxed);
+            }
+        }
+        if self.memory_exceeded.load(Relaxed) {
+            return give_up(&format!("more than {} MB of memory is needed; raise --memory", self.limits.memory >> 20));
+        }
+        Ok(())
+    }
+
+    /// Says what the check is doing now, for the progress line.
+    pub fn announce(&self, activity: String) {
+        tracing::debug!("{activity}");
+        if let Ok(mut current) = self.activity.lock() {
+            *current = activity;
+        }
+    }
+
+    pub fn activity(&self) -> String {
+        self.activity.lock().map(|activity| activity.clone()).unwrap_or_default()
+    }
+}
+
+/// Runs `work(0)` to `work(count - 1)` at the same time, on stacks deep enough for the recursion limit.
+pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+    std::thread::scope(|scope| {
+        let work = &work;
+        let spawn =
+            |index| std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || work(index));
+        let threads: Vec<_> = (0..count).map(spawn).collect();
+        let join = |thread: std::io::Result<std::thread::ScopedJoinHandle<T>>| {
+            let thread =
+                thread.map_err(|cause| Error::GaveUp(Diagnostic::new(format!("cannot start a thread: {cause}"))))?;
+            thread.join().map_err(|_| Error::Internal("a worker thread panicked".into()))
+        };
+        let results: Vec<Result<T>> = threads.into_iter().map(join).collect();
+        results.into_iter().collect()
+    })
+}

@@ -1,0 +1,7 @@
+//! What every stage shares: source text, values, errors and resource limits.
+
+pub(crate) mod budget;
+pub(crate) mod error;
+pub(crate) mod request;
+pub(crate) mod source;
+pub(crate) mod value;

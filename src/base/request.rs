@@ -1,0 +1,60 @@
+//! What the user asks for, as plain data.
+
+use std::path::PathBuf;
+
+/// Which files to read, and what to check about them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    /// A built-in name or a path.
+    pub model: String,
+    pub config: Option<PathBuf>,
+    pub include: Vec<PathBuf>,
+    /// Each is a name and the text of an expression.
+    pub constants: Vec<(String, String)>,
+    pub invariants: Vec<String>,
+    pub properties: Vec<String>,
+    pub types: Option<String>,
+    pub deadlock: bool,
+    pub show: Vec<String>,
+    /// The name and text of a module to take as the root. It extends `model`, and uses that one's
+    /// configuration and folder.
+    pub overlay: Option<(String, String)>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum EngineChoice {
+    #[default]
+    Auto,
+    Symbolic,
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum SolverChoice {
+    #[default]
+    Auto,
+    Cadical,
+    Z3,
+    Cvc5,
+}
+
+/// How the engines work.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub depth: Option<usize>,
+    pub unbounded: bool,
+    pub engine: EngineChoice,
+    pub solver: SolverChoice,
+    /// How many counterexamples to look for beyond the first.
+    pub more_counterexamples: usize,
+    /// If not empty, only the obligations of these actions are decided; likewise `conjuncts`.
+    pub actions: Vec<String>,
+    pub conjuncts: Vec<String>,
+    /// The action and conjunct of an obligation to decide before the others.
+    pub first: Option<(String, String)>,
+    /// Actions whose obligations are already known to hold.
+    pub settled_actions: Vec<String>,
+    pub proof_graph: bool,
+    pub emit_smt: Option<PathBuf>,
+    pub emit_cnf: Option<PathBuf>,
+}

@@ -1,0 +1,87 @@
+//! A TLA+ specification with its configuration applied, in the user's names and positions.
+
+mod expr;
+mod task;
+
+pub(crate) use expr::{Bound, DefId, Expr, Kind, Level, Local, Node, Op, Pattern, Update};
+pub(crate) use task::{Action, Conjunct, Task};
+
+use crate::base::source::{Position, Sources, Span};
+use crate::base::value::Atom;
+use rustc_hash::FxHashMap;
+
+/// Where a definition's body comes from.
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    /// The text of a module.
+    Written,
+    /// A CONSTANT. The body is its configured value, or `Unsupported` if it has none.
+    Constant,
+    /// The configuration replaced the body that was written, which reads the same parameters.
+    Overridden { written: Expr },
+    /// `CHOOSE v : v \notin S`, which stands for a model value of its own.
+    Fresh { written: Expr },
+}
+
+/// An operator or a constant. Each INSTANCE has its own copies, which take its parameters first.
+#[derive(Clone, Debug)]
+pub(crate) struct Definition {
+    /// As the root module would write it, such as `C!Next`.
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<Local>,
+    pub body: Expr,
+    pub origin: Origin,
+    /// Whether it can reach itself through calls.
+    pub recursive: bool,
+    /// Whether the root module can call it by `name`, and it is not from a standard module.
+    pub visible: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Model {
+    /// The root module's name.
+    pub name: String,
+    pub sources: Sources,
+    pub nodes: Vec<Node>,
+    /// The name of each [`Local`].
+    pub locals: Vec<String>,
+    pub definitions: Vec<Definition>,
+    pub variables: Vec<Variable>,
+    pub assumptions: Vec<Conjunct>,
+    /// Every string, field name and model value in the text.
+    pub atoms: FxHashMap<String, Atom>,
+}
+
+impl Model {
+    pub fn node(&self, expr: Expr) -> &Node {
+        &self.nodes[expr.0 as usize]
+    }
+
+    pub fn kind(&self, expr: Expr) -> &Kind {
+        &self.node(expr).kind
+    }
+
+    pub fn definition(&self, id: DefId) -> &Definition {
+        &self.definitions[id.0 as usize]
+    }
+
+    pub fn local_name(&self, local: Local) -> &str {
+        &self.locals[local.0 as usize]
+    }
+
+    pub fn position(&self, expr: Expr) -> Position {
+        self.sources.position(self.node(expr).span)
+    }
+
+    /// A string that is not in the text comes after all that are.
+    pub fn atom(&self, text: &str) -> Atom {
+        self.atoms.get(text).copied().unwrap_or_else(|| Atom::ranked(u32::MAX, text))
+    }
+}

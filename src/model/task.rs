@@ -1,0 +1,54 @@
+//! What is to be checked about a model, split into the parts that reports name.
+
+use super::expr::{Bound, Expr};
+use crate::base::error::Diagnostic;
+use crate::base::source::Span;
+
+/// A closed formula under the name that the user knows it by.
+#[derive(Clone, Debug)]
+pub(crate) struct Conjunct {
+    pub name: String,
+    pub formula: Expr,
+    pub span: Span,
+}
+
+/// One named disjunct of the next-state relation.
+///
+/// Invariant: `formula` is closed, and means `\E parameters : body`.
+#[derive(Clone, Debug)]
+pub(crate) struct Action {
+    pub name: String,
+    pub span: Span,
+    pub formula: Expr,
+    pub parameters: Vec<Bound>,
+    pub body: Expr,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Task {
+    pub init: Conjunct,
+    pub actions: Vec<Action>,
+    /// The names of the invariants as they were asked for.
+    pub invariant_names: Vec<String>,
+    /// Their conjuncts, in order, each once.
+    pub invariant: Vec<Conjunct>,
+    /// The type invariant, if the model has one, whether or not `invariant` includes it.
+    pub types: Option<Conjunct>,
+    /// Properties that must hold in every initial state.
+    pub initially: Vec<Conjunct>,
+    /// Properties that must hold in every reachable state.
+    pub always: Vec<Conjunct>,
+    /// Properties that must hold of every step: each is an `[A]_v`.
+    pub steps: Vec<Conjunct>,
+    /// The parts of the properties that no finite run can refute. With any, the verdict is never `holds`.
+    pub liveness: Vec<Conjunct>,
+    /// As in TLC, a state that breaks a constraint is checked, but a run does not go on from it.
+    pub constraints: Vec<Conjunct>,
+    pub action_constraints: Vec<Conjunct>,
+    pub deadlock: bool,
+    /// The expressions of `--show`, each named by its text.
+    pub shown: Vec<Conjunct>,
+    /// Sentences for the scope: what the configuration says that has no effect, and what the flags replace.
+    pub notes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}

@@ -1,0 +1,190 @@
+//! What a check found, as plain data. Engines fill it in; reports render it.
+
+use crate::base::error::{Diagnostic, Error};
+use crate::base::source::Position;
+use crate::base::value::{State, Value};
+
+/// The answer to a check.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Verdict {
+    /// Everything asked for was established, within the scope.
+    Holds,
+    /// A run from an initial state breaks it.
+    Violated,
+    /// The usage or the input is wrong.
+    Error,
+    /// A state that satisfies the invariant breaks it in one step, or breaks a property.
+    NotInductive,
+    /// No answer was reached.
+    #[default]
+    Unknown,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Outcome {
+    pub verdict: Verdict,
+    /// One sentence for a person, with no time in it.
+    pub message: String,
+    pub scope: Scope,
+    pub obligations: Vec<Obligation>,
+    /// The one to show first comes first.
+    pub counterexamples: Vec<Counterexample>,
+    pub strengthening: Option<Strengthening>,
+    pub proof_graph: Option<ProofGraph>,
+    /// Why the verdict is `error` or `unknown`.
+    pub errors: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    /// What to try next.
+    pub hints: Vec<String>,
+    pub stats: Stats,
+}
+
+impl From<Error> for Outcome {
+    fn from(error: Error) -> Self {
+        let first = error.diagnostic();
+        let message = first.message.clone();
+        let (verdict, errors) = match error {
+            Error::Input(all) => (Verdict::Error, all),
+            Error::GaveUp(_) => (Verdict::Unknown, vec![first]),
+            Error::Internal(_) => (Verdict::Error, vec![first]),
+        };
+        Outcome { verdict, message, errors, ..Outcome::default() }
+    }
+}
+
+/// What a verdict covers.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scope {
+    pub model: String,
+    /// Each name with its value as TLA+ text.
+    pub constants: Vec<(String, String)>,
+    pub invariants: Vec<String>,
+    pub properties: Vec<String>,
+    /// The search is complete for runs of at most this many steps.
+    pub depth: Option<usize>,
+    /// The search saw every reachable state.
+    pub exhaustive: bool,
+    /// The verdict is for every value of the constants.
+    pub unbounded: bool,
+    pub deadlock_checked: bool,
+    /// Sizes that the tool chose.
+    pub bounds: Vec<String>,
+    /// What the verdict takes for granted, each a sentence.
+    pub assumptions: Vec<String>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Holds,
+    Fails,
+    Unknown,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ObligationKind {
+    /// The initial states satisfy the conjunct.
+    Init,
+    /// The action preserves the conjunct, or satisfies the action property.
+    Step,
+    /// The invariant implies the property. The obligation's `action` is empty.
+    Implication,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Obligation {
+    pub kind: ObligationKind,
+    pub action: String,
+    pub action_position: Option<Position>,
+    pub conjunct: String,
+    pub conjunct_position: Position,
+    pub status: Status,
+    pub seconds: f64,
+    /// An index into the outcome's counterexamples.
+    pub counterexample: Option<usize>,
+}
+
+/// An action with its arguments.
+#[derive(Clone, Debug)]
+pub(crate) struct Step {
+    pub action: String,
+    pub arguments: Vec<(String, Value)>,
+    pub position: Option<Position>,
+}
+
+/// States that the evaluator has replayed.
+///
+/// Invariant: step `i` leads from state `i` to state `i + 1`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Counterexample {
+    /// Whether the first state is an initial one; if not, it only satisfies the invariant.
+    pub from_init: bool,
+    pub variables: Vec<String>,
+    pub states: Vec<State>,
+    pub steps: Vec<Step>,
+    /// The conjunct or property that fails, or in which something is undefined.
+    pub conjunct: String,
+    pub conjunct_position: Option<Position>,
+    pub cause: Cause,
+    /// Each `--show` expression with its value in each state, where it has one.
+    pub shown: Vec<(String, Vec<Option<Value>>)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Cause {
+    /// The conjunct is false in the last state, or of the last step.
+    False(Explanation),
+    /// A value is needed and undefined, in the conjunct or in this action taken from the last state.
+    Undefined { what: Diagnostic, action: Option<Step> },
+    /// The last state has no successor.
+    #[default]
+    Deadlock,
+}
+
+/// Why a formula is false.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Explanation {
+    /// The body of the failing quantifier, or the failing conjunct if it has none.
+    pub position: Position,
+    /// The bound variables that falsify it.
+    pub bindings: Vec<(String, Value)>,
+    /// The innermost false subformula, written with values for its arguments, if it says more.
+    pub because: Option<(String, Position)>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Strengthening {
+    /// The name that the module gives to the inductive invariant.
+    pub invariant: String,
+    /// Each name with its TLA+ text.
+    pub lemmas: Vec<(String, String)>,
+    /// The text of the module.
+    pub module: String,
+    /// Where else the invariant was tried, and with what result, each a sentence.
+    pub carries: Vec<String>,
+}
+
+/// Which conjuncts each action needs in order to preserve each conjunct.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ProofGraph {
+    pub conjuncts: Vec<String>,
+    pub needs: Vec<Need>,
+    /// The conjuncts that no other conjunct and no property needs.
+    pub unneeded: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Need {
+    pub conjunct: String,
+    /// Empty where the conjunct is a property that the lemmas imply.
+    pub action: String,
+    pub lemmas: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Stats {
+    /// Sizes by name, such as `clauses` or `states`.
+    pub counts: Vec<(&'static str, u64)>,
+    /// Seconds by phase.
+    pub phases: Vec<(&'static str, f64)>,
+}
