@@ -2,6 +2,8 @@
 #![forbid(unsafe_code)]
 
 mod base;
+mod engine;
+mod eval;
 mod model;
 mod outcome;
 

@@ -110,6 +110,8 @@ pub(crate) struct Step {
     pub action: String,
     pub arguments: Vec<(String, Value)>,
     pub position: Option<Position>,
+    /// For CSP#, the components that took the step; of a handshake, the sender and then the receiver.
+    pub parties: Vec<String>,
 }
 
 /// States that the evaluator has replayed.

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 /// The stack of every thread that walks expressions. Only the pages that are touched cost memory.
-const STACK_BYTES: usize = 1 << 30;
+pub(crate) const STACK_BYTES: usize = 1 << 30;
 const MEMORY_POLL_MILLIS: u64 = 50;
 
 /// Bounds on one evaluation, far above what real specifications need.

@@ -1,0 +1,3 @@
+//! The ways to decide a task. Engines return data and print nothing.
+
+pub(crate) mod replay;

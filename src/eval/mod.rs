@@ -1,0 +1,143 @@
+//! The concrete evaluator, with TLC's semantics.
+//!
+//! It shares no code with the symbolic encodings, because it is the check on them.
+
+mod actions;
+mod arithmetic;
+mod explain;
+mod fault;
+mod functions;
+mod guesses;
+mod logic;
+mod membership;
+mod names;
+mod scope;
+mod sequences;
+mod sets;
+mod size;
+mod values;
+
+pub(crate) use fault::{Eval, Fault};
+
+use crate::base::budget::Budget;
+use crate::base::value::Value;
+use crate::model::{Expr, Local, Model};
+use rustc_hash::FxHashMap;
+use scope::{Binding, Scope, View, World};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::ops::ControlFlow;
+
+/// Whether an enumeration goes on.
+pub(crate) type Flow = ControlFlow<()>;
+const GO_ON: Eval<Flow> = Ok(ControlFlow::Continue(()));
+
+/// Evaluates the closed expressions of one model, on one thread at a time.
+///
+/// The thread needs the stack that [`crate::base::budget::in_parallel`] gives.
+pub(crate) struct Evaluator<'m> {
+    model: &'m Model,
+    budget: Budget,
+    /// The value of each closed, constant expression that has been needed.
+    constants: Vec<OnceCell<Value>>,
+    /// The points of constant functions that were applied without being listed.
+    constant_points: RefCell<FxHashMap<(Expr, Value), Value>>,
+    /// For each definition without parameters, its value in the world with this epoch.
+    state_functions: RefCell<Vec<(u64, Value)>>,
+    epochs: Cell<u64>,
+    /// The expressions that could not be listed on speculation, which is not tried twice.
+    unlisted: Vec<Cell<bool>>,
+    /// How large a set may be generated just now.
+    set_limit: Cell<usize>,
+    /// Counts the reads of variables that an enumeration has assigned, and will assign differently later.
+    assigned_reads: Cell<u64>,
+    /// What to try as the witness of a quantifier whose range cannot be listed.
+    guesses: Vec<Value>,
+    call_depth: Cell<usize>,
+    stack_base: Cell<usize>,
+    ticks_left: Cell<u32>,
+}
+
+impl<'m> Evaluator<'m> {
+    pub fn new(model: &'m Model, budget: &Budget) -> Self {
+        Evaluator {
+            model,
+            budget: budget.clone(),
+            constants: vec![OnceCell::new(); model.nodes.len()],
+            constant_points: RefCell::default(),
+            state_functions: RefCell::new(vec![(0, Value::Bool(false)); model.definitions.len()]),
+            epochs: Cell::new(0),
+            unlisted: vec![Cell::new(false); model.nodes.len()],
+            set_limit: Cell::new(budget.limits.set_size),
+            assigned_reads: Cell::new(0),
+            guesses: Vec::new(),
+            call_depth: Cell::new(0),
+            stack_base: Cell::new(0),
+            ticks_left: Cell::new(0),
+        }
+    }
+
+    pub fn constant(&self, e: Expr) -> Eval<Value> {
+        self.owned(e, Scope::top(&self.world(View::Absent, View::Absent)))
+    }
+
+    pub fn value(&self, e: Expr, state: &[Value]) -> Eval<Value> {
+        self.owned(e, Scope::top(&self.world(View::Whole(state), View::Absent)))
+    }
+
+    pub fn holds(&self, e: Expr, state: &[Value]) -> Eval<bool> {
+        self.truth(e, Scope::top(&self.world(View::Whole(state), View::Absent)))
+    }
+
+    /// As [`Self::holds`], for a formula whose free locals are among `bindings`.
+    pub fn holds_with(&self, e: Expr, bindings: &[(Local, Value)], state: &[Value]) -> Eval<bool> {
+        let world = self.world(View::Whole(state), View::Absent);
+        let scope = Scope::top(&world);
+        self.truth(e, scope.inside(&scope.frame(Binding::Given(bindings))))
+    }
+
+    pub fn holds_of_step(&self, e: Expr, before: &[Value], after: &[Value]) -> Eval<bool> {
+        self.truth(e, Scope::top(&self.world(View::Whole(before), View::Whole(after))))
+    }
+
+    /// Visits each state that satisfies `init`, some perhaps more than once.
+    pub fn initial_states(&self, init: Expr, visit: &mut dyn FnMut(&[Value]) -> Flow) -> Eval<()> {
+        let world = self.world(View::Growing(None), View::Absent);
+        self.solutions(init, Scope::top(&world), &mut |state| visit(&copied(state))).map(drop)
+    }
+
+    /// Visits each state to which `action` leads, some perhaps more than once.
+    pub fn successors(&self, action: Expr, state: &[Value], visit: &mut dyn FnMut(&[Value]) -> Flow) -> Eval<()> {
+        self.borrowed_successors([action], state, &mut |next| visit(&copied(next)))
+    }
+
+    /// The successors under each action in turn. An unchanged variable's value is the very one in `state`.
+    pub fn borrowed_successors(
+        &self,
+        actions: impl IntoIterator<Item = Expr>,
+        state: &[Value],
+        visit: &mut dyn FnMut(&[&Value]) -> Flow,
+    ) -> Eval<()> {
+        let world = self.world(View::Whole(state), View::Growing(None));
+        for action in actions {
+            if self.solutions(action, Scope::top(&world), visit)?.is_break() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Starts an evaluation.
+    fn world<'a>(&self, current: View<'a>, next: View<'a>) -> World<'a> {
+        self.stack_base.set(fault::stack_address());
+        self.epochs.set(self.epochs.get() + 1);
+        World::new(current, next, self.epochs.get())
+    }
+}
+
+pub(crate) fn copied(state: &[&Value]) -> Vec<Value> {
+    state.iter().map(|&value| value.clone()).collect()
+}
+
+fn stop_if(done: bool) -> Flow {
+    if done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+}
