@@ -133,3 +133,9 @@ pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Syn
         results.into_iter().collect()
     })
 }
+
+/// Frees a large structure on a thread that nobody waits for.
+pub(crate) fn drop_in_background(garbage: impl Send + 'static) {
+    // If no thread can be had, the closure is dropped here, and the garbage with it.
+    let _ = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(garbage));
+}

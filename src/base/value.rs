@@ -145,6 +145,8 @@ impl Ord for Value {
             (Int(a), Int(b)) => a.cmp(b),
             (Model(a), Model(b)) | (Str(a), Str(b)) => a.cmp(b),
             (Bool(a), Bool(b)) => a.cmp(b),
+            (Seq(a), Seq(b)) | (Set(a), Set(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
+            (Fun(a), Fun(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
             (Seq(a), Seq(b)) | (Set(a), Set(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
             (Fun(a), Fun(b)) => a.len().cmp(&b.len()).then_with(|| a.cmp(b)),
             (Seq(a), Fun(b)) => a.len().cmp(&b.len()).then_with(|| self.pairs().cmp(&other.pairs())),

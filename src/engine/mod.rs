@@ -1,3 +1,4 @@
 //! The ways to decide a task. Engines return data and print nothing.
 
+pub(crate) mod explicit;
 pub(crate) mod replay;

@@ -1,0 +1,11 @@
+//! Breadth-first search over concrete states.
+
+pub(crate) mod bfs;
+pub(crate) mod interner;
+mod memo;
+mod sample;
+mod store;
+mod tla;
+
+pub(crate) use sample::sample;
+pub(crate) use tla::{Search, search};
