@@ -6,5 +6,6 @@ mod engine;
 mod eval;
 mod model;
 mod outcome;
+mod syntax;
 
 pub use outcome::Verdict;

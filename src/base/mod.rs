@@ -4,4 +4,6 @@ pub(crate) mod budget;
 pub(crate) mod error;
 pub(crate) mod request;
 pub(crate) mod source;
+pub(crate) mod spelling;
+pub(crate) mod text;
 pub(crate) mod value;

@@ -1,0 +1,105 @@
+//! TLA+ modules and TLC configurations, from text to trees. No name is resolved here.
+
+pub(crate) mod ast;
+mod brackets;
+pub(crate) mod config;
+mod expression;
+mod lexer;
+mod module;
+pub(crate) mod operators;
+mod parser;
+mod proof;
+
+pub(crate) use parser::MAX_DIAGNOSTICS;
+
+use crate::base::budget::in_parallel;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::source::{Sources, Span};
+use crate::base::text::read_text;
+use lexer::{Lexer, TokenKind};
+use parser::{Parsed, Parser};
+use std::path::{Path, PathBuf};
+
+/// A tree, with what else was learnt from its text.
+pub(crate) struct Syntax<T> {
+    pub tree: Result<T>,
+    pub warnings: Vec<Diagnostic>,
+    /// Every identifier and string, in order. TLC orders strings and model values by their first appearance.
+    pub words: Vec<String>,
+}
+
+fn finish<'a, T>(mut parser: Parser<'a>, parse: impl FnOnce(&mut Parser<'a>) -> Parsed<T>) -> Syntax<T> {
+    let words = parser.words();
+    let tree = match parse(&mut parser) {
+        Ok(tree) if parser.errors.is_empty() => Ok(tree),
+        // An ambiguous alignment may be the cause, so it is shown with the errors.
+        result => Err(Error::Input([parser.errors, Vec::from_iter(result.err()), parser.warnings.clone()].concat())),
+    };
+    Syntax { tree, warnings: parser.warnings, words }
+}
+
+fn lexer(sources: &Sources, file: u32) -> Lexer<'_> {
+    Lexer::new(file, &sources.files[file as usize].text)
+}
+
+/// Each outermost module of a file, with its name. There is at least one.
+pub(crate) fn parse_modules(sources: &Sources, file: u32) -> Result<Vec<(String, Syntax<ast::Module>)>> {
+    let mut lexer = lexer(sources, file);
+    let mut modules = Vec::new();
+    while let Some(tokens) = lexer.next_module() {
+        let parser = Parser::new(sources, tokens);
+        let name = parser.text(parser.token(2)).to_string();
+        modules.push((name, finish(parser, Parser::module)));
+    }
+    if modules.is_empty() {
+        let start = sources.position(Span { file, start: 0, end: 0 });
+        let error = Diagnostic::new("this file holds no TLA+ module").at(start);
+        return Err(error.help("a module starts with `---- MODULE Name ----` and ends with `====`").into());
+    }
+    Ok(modules)
+}
+
+pub(crate) fn parse_config(sources: &Sources, file: u32) -> Syntax<config::Config> {
+    finish(Parser::new(sources, lexer(sources, file).all()), Parser::config)
+}
+
+/// A text that is one expression, or one operator.
+pub(crate) fn parse_expression(sources: &Sources, file: u32) -> Syntax<ast::Expr> {
+    finish(Parser::new(sources, lexer(sources, file).all()), |parser| {
+        let expr = parser.argument()?;
+        if parser.peek() == TokenKind::End { Ok(expr) } else { Err(parser.expected("the end of the expression")) }
+    })
+}
+
+/// The file that a path means, which may leave out `.tla`.
+pub(crate) fn module_path(path: &Path) -> PathBuf {
+    let mut completed = path.as_os_str().to_owned();
+    completed.push(".tla");
+    if !path.is_file() && Path::new(&completed).is_file() { completed.into() } else { path.into() }
+}
+
+/// Checks the syntax of a file of modules, or of a `.cfg` file, and returns the warnings.
+pub(crate) fn check_file(path: &Path) -> Result<Vec<Diagnostic>> {
+    let path = module_path(path);
+    let mut sources = Sources::default();
+    let file = sources.add(path.display().to_string(), read_text(&path)?);
+    let check = |_| {
+        if path.extension().is_some_and(|extension| extension == "cfg") {
+            return parse_config(&sources, file).tree.map(|_| Vec::new());
+        }
+        check_modules(&sources, file)
+    };
+    in_parallel(1, check)?.remove(0)
+}
+
+fn check_modules(sources: &Sources, file: u32) -> Result<Vec<Diagnostic>> {
+    let mut warnings = Vec::new();
+    for (_, module) in parse_modules(sources, file)? {
+        module.tree?;
+        warnings.extend(module.warnings);
+    }
+    Ok(warnings)
+}
+
+#[cfg(test)]
+mod tests;
