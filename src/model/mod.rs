@@ -1,14 +1,27 @@
 //! A TLA+ specification with its configuration applied, in the user's names and positions.
 
+mod build;
+pub(crate) mod builtin;
 mod expr;
+mod levels;
+mod library;
+mod load;
+mod outline;
+mod print;
+mod resolve;
+mod split;
+mod standard;
 mod task;
 
 pub(crate) use expr::{Bound, DefId, Expr, Kind, Level, Local, Node, Op, Pattern, Update};
+pub(crate) use load::load;
+pub(crate) use outline::{Outline, outline};
+pub(crate) use print::print;
 pub(crate) use task::{Action, Conjunct, Task};
 
 use crate::base::source::{Position, Sources, Span};
 use crate::base::value::Atom;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a definition's body comes from.
 #[derive(Clone, Debug)]
@@ -38,6 +51,16 @@ pub(crate) struct Definition {
     pub visible: bool,
 }
 
+impl Definition {
+    /// The body before the configuration was applied.
+    pub fn written(&self) -> Expr {
+        match self.origin {
+            Origin::Overridden { written } | Origin::Fresh { written } => written,
+            Origin::Written | Origin::Constant => self.body,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Variable {
     pub name: String,
@@ -57,6 +80,10 @@ pub(crate) struct Model {
     pub assumptions: Vec<Conjunct>,
     /// Every string, field name and model value in the text.
     pub atoms: FxHashMap<String, Atom>,
+    /// The body of each LET name.
+    pub let_bodies: FxHashMap<Local, Expr>,
+    /// The definitions that stand for the right side of a `WITH x <- e`. No module can call them by name.
+    pub substitutes: FxHashSet<DefId>,
 }
 
 impl Model {
@@ -85,3 +112,6 @@ impl Model {
         self.atoms.get(text).copied().unwrap_or_else(|| Atom::ranked(u32::MAX, text))
     }
 }
+
+#[cfg(test)]
+mod tests;

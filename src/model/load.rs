@@ -1,0 +1,112 @@
+//! From a request to a model and its task.
+
+use super::builtin::{self, Builtin};
+use super::library::{Found, Library, Provenance};
+use super::resolve::Resolver;
+use super::{Model, Task, split};
+use crate::base::budget::in_parallel;
+use crate::base::error::{Diagnostic, Result};
+use crate::base::request::Request;
+use crate::base::text::read_text;
+use crate::syntax::config::{Assignment, Config, Replacement};
+use crate::syntax::{self, ast};
+use std::path::{Path, PathBuf};
+
+pub(crate) fn load(request: &Request) -> Result<(Model, Task)> {
+    let load = |_| {
+        let (mut model, goals) = resolve(request)?;
+        let task = split::task(&mut model, goals)?;
+        Ok((model, task))
+    };
+    in_parallel(1, load)?.remove(0)
+}
+
+/// The model alone. It need not have a behaviour to check.
+pub(crate) fn load_model(request: &Request) -> Result<Model> {
+    in_parallel(1, |_| Ok(resolve(request)?.0))?.remove(0)
+}
+
+fn resolve(request: &Request) -> Result<(Model, split::Goals)> {
+    let location = Location::of(&request.model)?;
+    let mut library = Library::default();
+    if let Location::File(path) = &location {
+        library.folders.extend(path.parent().map(PathBuf::from));
+    }
+    if let Some(missing) = request.include.iter().find(|folder| !folder.is_dir()) {
+        return Err(Diagnostic::new(format!("--include {}: there is no such folder", missing.display())).into());
+    }
+    library.folders.extend(request.include.iter().cloned());
+    // TLC reads the configuration first, which puts its model values first in the order of values.
+    let config = configuration(&mut library, request, &location)?;
+    let mut root = location.root(&mut library)?;
+    if let Some((name, text)) = &request.overlay {
+        library.pin(&root);
+        root = library.add(format!("{name}.tla"), text.clone(), Provenance::User)?;
+    }
+    Resolver::new(library, &config).run(root, &config, request)
+}
+
+enum Location {
+    Builtin(&'static Builtin),
+    File(PathBuf),
+}
+
+impl Location {
+    fn of(model: &str) -> Result<Location> {
+        if let Some(builtin) = builtin::find(model) {
+            return Ok(Location::Builtin(builtin));
+        }
+        let path = syntax::module_path(Path::new(model));
+        if path.exists() {
+            return Ok(Location::File(path));
+        }
+        Err(Diagnostic::new(format!("`{model}` is neither a file nor a built-in model"))
+            .help("`indcheck list` shows the built-in models")
+            .suggest(model, builtin::MODELS.iter().map(|builtin| builtin.name))
+            .into())
+    }
+
+    fn root(&self, library: &mut Library) -> Result<Found> {
+        match self {
+            Location::Builtin(model) => {
+                library.add(model.files[0].path.into(), model.files[0].text.into(), Provenance::Protocol)
+            }
+            Location::File(path) => library.read(path),
+        }
+    }
+
+    /// The name and text of the configuration.
+    fn config(&self, given: Option<&Path>) -> Result<Option<(String, String)>> {
+        let read = |path: &Path| Ok((path.display().to_string(), read_text(path)?));
+        match (given, self) {
+            (Some(path), _) => read(path).map(Some),
+            (None, Location::File(path)) => {
+                Some(path.with_extension("cfg").as_path()).filter(|path| path.exists()).map(read).transpose()
+            }
+            (None, Location::Builtin(model)) => {
+                let file = model.files.iter().find(|file| file.path.ends_with(".cfg"));
+                Ok(file.map(|file| (file.path.into(), file.text.into())))
+            }
+        }
+    }
+}
+
+/// The configuration file, with each `--const` in place of the lines about its name.
+fn configuration(library: &mut Library, request: &Request, location: &Location) -> Result<Config> {
+    let mut config = match location.config(request.config.as_deref())? {
+        Some((name, text)) => library.parse(name, text, syntax::parse_config)?,
+        None => Config::default(),
+    };
+    for (name, text) in &request.constants {
+        let name = name.trim();
+        let value = library.parse(format!("--const {name}"), text.clone(), syntax::parse_expression)?;
+        config.assignments.retain(|assignment| assignment.name.text != name);
+        config.assignments.push(Assignment {
+            name: ast::Name { text: name.into(), span: value.span },
+            arguments: Vec::new(),
+            module: None,
+            replacement: Replacement::Expression(value),
+        });
+    }
+    Ok(config)
+}

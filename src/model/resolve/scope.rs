@@ -1,0 +1,154 @@
+//! What names mean.
+//!
+//! A definition inside `I(a) == INSTANCE M` takes `a` before its own parameters; inside a LET, an
+//! instance takes every local in scope in that way. These are its *captured* parameters. They are
+//! always the first locals in scope where it is named, so a count is enough to pass them on.
+
+use crate::base::source::Span;
+use crate::model::library::Provenance;
+use crate::model::standard::Primitive;
+use crate::model::{Conjunct, DefId, Local};
+use crate::syntax::ast;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use std::rc::Rc;
+
+/// The arity of each parameter of an operator.
+pub(super) type Signature = Vec<usize>;
+
+#[derive(Clone)]
+pub(super) enum Symbol {
+    Variable(usize),
+    Definition { id: DefId, captured: usize },
+    Primitive(&'static Primitive),
+    Instance(Rc<Instance>),
+}
+
+pub(super) struct Instance {
+    pub captured: usize,
+    pub signature: Signature,
+    pub scope: Rc<Scope>,
+}
+
+/// How far a name travels.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    /// From the module around a nested one.
+    Enclosing,
+    Local,
+    /// A constant or a variable: through EXTENDS, but not through INSTANCE.
+    Parameter,
+    Everywhere,
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub symbol: Symbol,
+    pub reach: Reach,
+    /// Where it is declared. Two entries with one span are the same text, reached in two ways.
+    pub span: Span,
+    pub standard: bool,
+    /// Whether it came by an unnamed INSTANCE.
+    pub instantiated: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct ModuleRef {
+    pub ast: Rc<ast::Module>,
+    pub provenance: Provenance,
+    /// What a nested module sees of the one around it.
+    pub outer: Option<Rc<Scope>>,
+}
+
+/// The names of one copy of a module.
+#[derive(Clone, Default)]
+pub(super) struct Scope {
+    pub names: IndexMap<String, Entry, FxBuildHasher>,
+    pub modules: FxHashMap<String, ModuleRef>,
+    pub assumptions: Vec<Conjunct>,
+    /// A module that it imports and that is only built in in part: an unknown name may be from there.
+    pub incomplete: Option<String>,
+}
+
+/// The locals in scope, outermost first.
+#[derive(Default)]
+pub(super) struct Locals {
+    stack: Vec<Local>,
+    /// For each, its name and what that name meant before.
+    shadowed: Vec<(String, Option<Local>)>,
+    by_name: FxHashMap<String, Local>,
+}
+
+impl Locals {
+    pub fn all(&self) -> &[Local] {
+        &self.stack
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.shadowed.iter().map(|entry| entry.0.as_str())
+    }
+
+    pub fn get(&self, name: &str) -> Option<Local> {
+        self.by_name.get(name).copied()
+    }
+
+    /// A captured parameter has the empty name, which no text can refer to.
+    pub fn push(&mut self, name: &str, local: Local) {
+        self.stack.push(local);
+        self.shadowed.push((name.to_string(), self.by_name.insert(name.to_string(), local)));
+    }
+
+    pub fn truncate(&mut self, length: usize) {
+        self.stack.truncate(length);
+        for (name, before) in self.shadowed.drain(length..).rev() {
+            match before {
+                Some(local) => self.by_name.insert(name, local),
+                None => self.by_name.remove(&name),
+            };
+        }
+    }
+}
+
+/// What a name that nothing declares means.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Undeclared {
+    #[default]
+    Error,
+    /// On the command line: a standard operator, or a model value of the configuration.
+    Known,
+    /// In `--const`: a standard operator, or else a model value.
+    ModelValue,
+}
+
+/// The module that is being resolved.
+#[derive(Default)]
+pub(super) struct Frame {
+    /// None outside any module.
+    pub provenance: Option<Provenance>,
+    pub scope: Scope,
+    pub locals: Locals,
+    /// The instances of the enclosing LETs.
+    pub instances: Vec<(String, Rc<Instance>)>,
+    /// Declared RECURSIVE and not yet defined.
+    pub awaited: IndexMap<String, DefId>,
+    pub defining: Option<DefId>,
+    pub undeclared: Undeclared,
+}
+
+impl Frame {
+    pub fn is_standard(&self) -> bool {
+        self.provenance.is_some_and(Provenance::is_standard)
+    }
+}
+
+/// One INSTANCE, or the root: what is common to a module and all that it extends.
+#[derive(Default)]
+pub(super) struct Instantiation {
+    /// Such as `C!`.
+    pub prefix: String,
+    /// Each definition has its own copies of these.
+    pub captured: Vec<Local>,
+    /// The meaning of each constant and variable. The root declares its own.
+    pub substitutions: Option<FxHashMap<String, Symbol>>,
+    pub extended: FxHashMap<Span, Rc<Scope>>,
+}

@@ -1,0 +1,73 @@
+//! The named conjuncts of an invariant.
+
+use super::{make_unique, place};
+use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op};
+use rustc_hash::FxHashSet;
+
+pub(super) fn conjuncts(model: &Model, invariants: &[Conjunct]) -> Vec<Conjunct> {
+    let mut split = Split { model, seen: FxHashSet::default(), conjuncts: Vec::new() };
+    for invariant in invariants {
+        match split.named(invariant.formula) {
+            Some(id) => split.definition(id, invariant.formula),
+            None => split.formula(&invariant.name, invariant.formula, invariant.formula),
+        }
+    }
+    make_unique(split.conjuncts.iter_mut().map(|conjunct| &mut conjunct.name));
+    split.conjuncts
+}
+
+struct Split<'a> {
+    model: &'a Model,
+    seen: FxHashSet<DefId>,
+    conjuncts: Vec<Conjunct>,
+}
+
+impl Split<'_> {
+    fn named(&self, expr: Expr) -> Option<DefId> {
+        match self.model.kind(expr) {
+            Kind::Call(id, arguments) if arguments.is_empty() => Some(*id),
+            _ => None,
+        }
+    }
+
+    fn flatten(&self, expr: Expr, parts: &mut Vec<Expr>) {
+        match self.model.kind(expr) {
+            Kind::Op(Op::And, operands) => operands.iter().for_each(|operand| self.flatten(*operand, parts)),
+            _ => parts.push(expr),
+        }
+    }
+
+    fn definition(&mut self, id: DefId, call: Expr) {
+        let definition = self.model.definition(id);
+        if !self.seen.insert(id) {
+            return;
+        }
+        if definition.recursive {
+            return self.push(definition.name.clone(), call);
+        }
+        self.formula(&definition.name, call, definition.body);
+    }
+
+    /// `whole` means `body`, and stays in one piece unless a conjunct of `body` has a name.
+    fn formula(&mut self, name: &str, whole: Expr, body: Expr) {
+        let mut parts = Vec::new();
+        self.flatten(body, &mut parts);
+        if parts.iter().all(|part| self.named(*part).is_none()) {
+            return self.push(name.to_string(), whole);
+        }
+        for (part, number) in parts.into_iter().zip(1..) {
+            match self.named(part) {
+                Some(id) => self.definition(id, part),
+                None => self.conjuncts.push(Conjunct {
+                    name: format!("{name}.{number}"),
+                    formula: part,
+                    span: self.model.node(part).span,
+                }),
+            }
+        }
+    }
+
+    fn push(&mut self, name: String, formula: Expr) {
+        self.conjuncts.push(Conjunct { name, formula, span: place(self.model, formula) });
+    }
+}

@@ -1,0 +1,177 @@
+//! Splitting the formulas that were asked for into the parts that reports name.
+
+mod actions;
+mod behaviour;
+mod invariant;
+mod property;
+
+use super::{Conjunct, Expr, Kind, Level, Model, Task};
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::source::Span;
+use rustc_hash::FxHashMap;
+
+/// Definitions can double a formula at each level, so unfolding stops after this many new nodes and
+/// calls. What is left stays in one piece, with the same meaning.
+const UNFOLDING: usize = 1_000_000;
+
+/// The formulas as they were named, each still whole.
+#[derive(Default)]
+pub(super) struct Goals {
+    pub specification: Option<Conjunct>,
+    pub init: Option<Conjunct>,
+    pub next: Option<Conjunct>,
+    pub invariants: Vec<Conjunct>,
+    pub types: Option<Conjunct>,
+    pub properties: Vec<Conjunct>,
+    pub properties_from_flags: bool,
+    /// What the configuration asks for and no engine can decide.
+    pub unchecked: Vec<Conjunct>,
+    pub constraints: Vec<Conjunct>,
+    pub action_constraints: Vec<Conjunct>,
+    pub deadlock: bool,
+    pub shown: Vec<Conjunct>,
+    pub notes: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+struct Splitter<'a> {
+    model: &'a mut Model,
+    fuel: usize,
+    notes: Vec<String>,
+    warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn task(model: &mut Model, mut goals: Goals) -> Result<Task> {
+    check_levels(model, &goals)?;
+    let (notes, warnings) = (std::mem::take(&mut goals.notes), std::mem::take(&mut goals.warnings));
+    let mut splitter = Splitter { model, fuel: UNFOLDING, notes, warnings };
+    let (init, next) = splitter.behaviour(&goals)?;
+    let actions = next.map(|next| splitter.actions(&next)).unwrap_or_default();
+    let properties = splitter.properties(&goals.properties, goals.properties_from_flags)?;
+    let Splitter { model, notes, warnings, .. } = splitter;
+    let placed = |goals: Vec<Conjunct>| goals.into_iter().map(|goal| at_definition(model, goal)).collect();
+    let task = Task {
+        init: at_definition(model, init),
+        actions,
+        invariant_names: goals.invariants.iter().map(|goal| goal.name.clone()).collect(),
+        invariant: invariant::conjuncts(model, &goals.invariants),
+        types: goals
+            .types
+            .filter(|types| level(model, types.formula) <= Level::State)
+            .map(|types| at_definition(model, types)),
+        initially: properties.initially,
+        always: properties.always,
+        steps: properties.steps,
+        liveness: [properties.liveness, placed(goals.unchecked)].concat(),
+        constraints: placed(goals.constraints),
+        action_constraints: placed(goals.action_constraints),
+        deadlock: goals.deadlock,
+        shown: goals.shown,
+        notes,
+        warnings,
+    };
+    // A copy of a recursive LET may have been made before its level was known.
+    if model.nodes.iter().any(|node| matches!(node.kind, Kind::Let(..))) {
+        model.settle_levels();
+    }
+    Ok(task)
+}
+
+fn level(model: &Model, expr: Expr) -> Level {
+    model.node(expr).level
+}
+
+/// The definition that a formula calls, or else the formula itself.
+fn place(model: &Model, formula: Expr) -> Span {
+    match model.kind(formula) {
+        Kind::Call(id, _) => model.definition(*id).span,
+        _ => model.node(formula).span,
+    }
+}
+
+fn at_definition(model: &Model, goal: Conjunct) -> Conjunct {
+    Conjunct { span: place(model, goal.formula), ..goal }
+}
+
+fn check_levels(model: &Model, goals: &Goals) -> Result<()> {
+    let roles = [
+        ("assumption", &model.assumptions[..], Level::Constant),
+        ("initial predicate", goals.init.as_slice(), Level::State),
+        ("next-state action", goals.next.as_slice(), Level::Action),
+        ("invariant", &goals.invariants, Level::State),
+        ("constraint", &goals.constraints, Level::State),
+        ("action constraint", &goals.action_constraints, Level::Action),
+        ("expression to show", &goals.shown, Level::State),
+    ];
+    let mut errors = Vec::new();
+    for (role, goals, highest) in roles {
+        for goal in goals.iter().filter(|goal| level(model, goal.formula) > highest) {
+            let fault = match level(model, goal.formula) {
+                Level::Temporal => "is a temporal formula",
+                Level::Action => "reads the next state",
+                _ => "reads a variable",
+            };
+            let error = Diagnostic::new(format!("the {role} {} {fault}", goal.name));
+            let error = error.at(model.position(cause_of_level(model, goal.formula)));
+            errors.push(if role == "invariant" {
+                error.help("check `[]P` or `[][A]_v` with --property")
+            } else {
+                error
+            });
+        }
+    }
+    if errors.is_empty() { Ok(()) } else { Err(Error::Input(errors)) }
+}
+
+/// The first part of a formula that by itself gives it its level.
+fn cause_of_level(model: &Model, formula: Expr) -> Expr {
+    let wanted = level(model, formula);
+    let causes = model.reachable(formula).into_iter().filter(|part| match model.kind(*part) {
+        Kind::Op(op, _) => op.level() == wanted,
+        Kind::Variable(_) => wanted == Level::State,
+        _ => false,
+    });
+    causes.min().unwrap_or(formula)
+}
+
+/// Tells apart the parts that share a name: `Send`, `Send#2`.
+fn make_unique<'a>(names: impl Iterator<Item = &'a mut String>) {
+    let mut seen = FxHashMap::default();
+    for name in names {
+        let count = seen.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
+        if *count > 1 {
+            *name = format!("{name}#{count}");
+        }
+    }
+}
+
+impl Splitter<'_> {
+    fn level(&self, expr: Expr) -> Level {
+        level(self.model, expr)
+    }
+
+    /// The body of a call or a LET, with the arguments or the LET's definitions in place of their names.
+    fn unfold(&mut self, expr: Expr) -> Option<Expr> {
+        self.fuel = self.fuel.checked_sub(100)?;
+        let before = self.model.nodes.len();
+        let body = match self.model.kind(expr).clone() {
+            Kind::Call(id, arguments) if !self.model.definition(id).recursive => {
+                let definition = self.model.definition(id);
+                let parameters = definition.parameters.clone();
+                self.model.substitute(definition.body, parameters.into_iter().zip(arguments))
+            }
+            Kind::Let(mut names, body) => {
+                for at in 0..names.len() {
+                    let free = &self.model.node(names[at].1).free;
+                    let recursive = names[at..].iter().any(|later| free.binary_search(&later.0).is_ok());
+                    self.fuel = self.fuel.checked_sub(names.len()).filter(|_| !recursive)?;
+                    names[at].1 = self.model.substitute(names[at].1, names[..at].iter().copied());
+                }
+                self.model.substitute(body, names)
+            }
+            _ => return None,
+        };
+        self.fuel = self.fuel.saturating_sub(self.model.nodes.len() - before + self.model.kind(body).children().len());
+        Some(body)
+    }
+}
