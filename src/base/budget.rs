@@ -38,6 +38,29 @@ pub(crate) struct Budget {
     memory_polled_at: Arc<AtomicU64>,
     memory_exceeded: Arc<AtomicBool>,
     activity: Arc<Mutex<String>>,
+    /// One for each enclosing [`Budget::metered`].
+    meters: Vec<Arc<Meter>>,
+}
+
+/// Counts work in units of roughly 50 ns. Unlike the clock, it reads the same in every run.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    spent: AtomicU64,
+    allowed: AtomicU64,
+}
+
+impl Meter {
+    pub fn new(allowed: u64) -> Arc<Meter> {
+        Arc::new(Meter { spent: AtomicU64::new(0), allowed: AtomicU64::new(allowed) })
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent.load(Relaxed)
+    }
+
+    pub fn allow(&self, work: u64) {
+        self.allowed.store(work, Relaxed);
+    }
 }
 
 impl Default for Budget {
@@ -58,6 +81,7 @@ impl Budget {
             memory_polled_at: Arc::default(),
             memory_exceeded: Arc::default(),
             activity: Arc::default(),
+            meters: Vec::new(),
         }
     }
 
@@ -69,6 +93,21 @@ impl Budget {
         child.stops.push(Arc::default());
         child.memory_exceeded = Arc::default();
         child
+    }
+
+    /// A budget for one thread, whose work also counts on `meter` and ends when that runs out.
+    pub fn metered(&self, meter: &Arc<Meter>) -> Budget {
+        let mut child = Budget { jobs: 1, ..self.child(None) };
+        child.meters.push(meter.clone());
+        child
+    }
+
+    /// As [`Budget::check`], after counting some work.
+    pub fn spend(&self, work: u64) -> Result<()> {
+        for meter in &self.meters {
+            meter.spent.fetch_add(work, Relaxed);
+        }
+        self.check()
     }
 
     pub fn cancel(&self) {
@@ -86,6 +125,9 @@ impl Budget {
         let give_up = |why: &str| Err(Error::GaveUp(Diagnostic::new(why)));
         if self.stops.iter().any(|stop| stop.load(Relaxed)) {
             return give_up("interrupted");
+        }
+        if self.meters.iter().any(|meter| meter.spent() > meter.allowed.load(Relaxed)) {
+            return give_up("the work allowed for this attempt ran out");
         }
         let now = Instant::now();
         if self.deadline.is_some_and(|deadline| now >= deadline) {

@@ -9,6 +9,7 @@ use crate::model::Expr;
 /// Under half of the stack, because a visitor may start a second evaluation on top of the first.
 const STACK_LIMIT: usize = STACK_BYTES / 5 * 2;
 const TICKS_BETWEEN_CHECKS: u32 = 2048;
+const WORK_PER_TICK: u64 = 3;
 const QUOTED_CHARACTERS: usize = 120;
 
 #[derive(Clone, Debug)]
@@ -106,7 +107,7 @@ impl Evaluator<'_> {
     fn check_budget(&self) -> Eval<()> {
         // After a failure every tick fails, so that code which tries a second way stops too.
         self.ticks_left.set(0);
-        self.budget.check()?;
+        self.budget.spend(u64::from(TICKS_BETWEEN_CHECKS) * WORK_PER_TICK)?;
         self.ticks_left.set(TICKS_BETWEEN_CHECKS);
         Ok(())
     }

@@ -1,0 +1,92 @@
+//! Encoding again with more effort, for as long as the answer rests on an approximation or a picked size.
+
+use super::Problem;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::finite::{Effort, Encoder};
+use crate::solver;
+
+/// Larger sizes find little more, and can prove nothing.
+const HIGHEST_LEVEL_FOR_SIZES: u32 = 2;
+
+/// Why an attempt that found no counterexample proves nothing.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Shortfall {
+    /// A solution did not replay, and this is what to report if none ever does.
+    pub spurious: Option<Error>,
+    pub bounds: Vec<String>,
+    bounded_integers: bool,
+}
+
+impl Shortfall {
+    pub fn of(encoder: &Encoder<'_>, spurious: Option<Error>) -> Shortfall {
+        Shortfall { spurious, bounds: encoder.bounds.clone(), bounded_integers: encoder.bounded_integers }
+    }
+
+    pub fn is_none(&self) -> bool {
+        self.spurious.is_none() && self.bounds.is_empty()
+    }
+
+    pub fn reason(&self) -> Error {
+        self.spurious.clone().unwrap_or_else(|| {
+            let message = format!(
+                "there is no counterexample where {}, but that proves nothing beyond it",
+                self.bounds.join(", and ")
+            );
+            let help = match self.bounded_integers {
+                true => {
+                    "bound the variables in the invariant or with a CONSTRAINT, or install Z3 for unbounded integers"
+                }
+                false => "bound the variables in the invariant or with a CONSTRAINT, or try --unbounded",
+            };
+            Error::GaveUp(Diagnostic::new(message).help(help))
+        })
+    }
+}
+
+/// What a solution that the evaluator rejects means: more effort is due, or else the tool is wrong.
+pub(super) fn excuse(encoder: &Encoder<'_>, rejection: Error, doubted: bool) -> Result<Error> {
+    match rejection {
+        Error::Internal(_) if doubted || encoder.approximate => {
+            let too_coarse =
+                || Error::GaveUp(Diagnostic::new("the encoding had to approximate, and what it found does not replay"));
+            Ok(encoder.obstacle().filter(|_| doubted).unwrap_or_else(too_coarse))
+        }
+        other => Err(other),
+    }
+}
+
+/// The last result of `attempt`, which says of each what it lacks.
+pub(super) fn escalate<T>(
+    problem: Problem<'_>,
+    mut attempt: impl FnMut(Effort) -> Result<(T, Shortfall)>,
+) -> Result<(T, Shortfall)> {
+    let mut effort = Effort::default();
+    let mut best = attempt(effort)?;
+    let mut tried_integers = false;
+    while !best.1.is_none() {
+        let before = effort;
+        if best.1.bounded_integers
+            && !std::mem::replace(&mut tried_integers, true)
+            && solver::has_integers(problem.settings.solver)
+        {
+            effort.integers = true;
+        } else if effort.level < if best.1.spurious.is_some() { Effort::HIGHEST_LEVEL } else { HIGHEST_LEVEL_FOR_SIZES }
+        {
+            effort.level += 1;
+        } else {
+            break;
+        }
+        tracing::debug!("encoding again with {effort:?}: {}", best.1.reason().diagnostic().message);
+        match attempt(effort) {
+            Ok(better) => best = better,
+            // With unbounded integers a range may no longer be listed, which it could be with picked ones.
+            Err(Error::Input(_)) if effort.integers => effort = before,
+            Err(Error::GaveUp(why)) => {
+                tracing::debug!("{}", why.message);
+                break;
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(best)
+}

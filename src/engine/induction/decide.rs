@@ -1,0 +1,238 @@
+//! Deciding the obligations. Each case has its own solver, so no result depends on how threads are scheduled.
+
+use super::{Case, Encoding, Goal, Hypothesis};
+use crate::base::budget::in_parallel;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::circuit::{Assignment, Lit};
+use crate::engine::Problem;
+use crate::engine::attempts::excuse;
+use crate::engine::replay::Replay;
+use crate::outcome::{Counterexample, Obligation, ObligationKind, Outcome, Status, Verdict};
+use crate::solver::{self, Answer, Solver};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+/// The conflicts spent on a question that only improves the report.
+const PATIENCE: u32 = 2000;
+
+#[derive(Default)]
+struct Decided {
+    /// Their counterexamples are indices into `counterexamples`.
+    obligations: Vec<Obligation>,
+    counterexamples: Vec<Counterexample>,
+    warning: Option<Diagnostic>,
+    spurious: Option<Error>,
+    stopped: Option<Error>,
+    size: (u64, u64),
+}
+
+enum Finding {
+    Holds,
+    Fails(Box<Counterexample>),
+    Spurious(Error),
+}
+
+/// The outcome is `unknown` if the work was cut short, and otherwise has no verdict yet. The error
+/// beside it says that some solution did not replay.
+pub(super) fn every_obligation(
+    problem: Problem<'_>,
+    hypothesis: &Hypothesis,
+    encoding: &Encoding<'_>,
+) -> Result<(Outcome, Option<Error>)> {
+    let cases = &encoding.cases;
+    let mut order: Vec<usize> = (0..cases.len()).collect();
+    let first_action = problem.settings.first.as_ref().map(|first| &first.0);
+    order.sort_by_key(|&index| {
+        (
+            cases[index].action.is_none_or(|action| Some(&action.name) != first_action),
+            cases[index].kind == ObligationKind::Init,
+        )
+    });
+    let taken = AtomicUsize::new(0);
+    let work = |_| {
+        let next = || order.get(taken.fetch_add(1, Relaxed)).copied();
+        std::iter::from_fn(next)
+            .map(|index| (index, Column { problem, hypothesis, encoding, case: &cases[index] }.decide()))
+            .collect::<Vec<_>>()
+    };
+    let mut all: Vec<(usize, Decided)> =
+        in_parallel(problem.budget.jobs.min(cases.len()), work)?.into_iter().flatten().collect();
+    all.sort_by_key(|decided| decided.0);
+
+    let mut outcome = Outcome { verdict: Verdict::Holds, ..Outcome::default() };
+    let (mut spurious, mut size) = (None, (0, 0));
+    for (_, mut decided) in all {
+        match decided.stopped {
+            Some(Error::GaveUp(why)) => (outcome.verdict, outcome.errors) = (Verdict::Unknown, vec![why]),
+            Some(error) => return Err(error),
+            None => {}
+        }
+        let offset = outcome.counterexamples.len();
+        decided
+            .obligations
+            .iter_mut()
+            .filter_map(|obligation| obligation.counterexample.as_mut())
+            .for_each(|index| *index += offset);
+        outcome.obligations.extend(decided.obligations);
+        outcome.counterexamples.extend(decided.counterexamples);
+        outcome.warnings.extend(decided.warning);
+        spurious = spurious.or(decided.spurious);
+        size = (size.0 + decided.size.0, size.1 + decided.size.1);
+    }
+    outcome.stats.counts =
+        vec![("gates", encoding.encoder.circuit.size() as u64), ("variables", size.0), ("clauses", size.1)];
+    Ok((outcome, spurious))
+}
+
+pub(super) fn all_hold(problem: Problem<'_>, encoding: &Encoding<'_>) -> Result<bool> {
+    let circuit = &encoding.encoder.circuit;
+    for case in &encoding.cases {
+        let mut solver = encoding.solver_for(problem, case)?;
+        if case.kind == ObligationKind::Init
+            && encoding.initial.examine(problem, &encoding.encoder, &mut *solver)?.is_some()
+        {
+            return Ok(false);
+        }
+        let failures = case.goals.iter().map(|goal| [case.taken, goal.failure]).chain([[Lit::TRUE, case.trouble]]);
+        for failure in failures.filter(|failure| failure[1] != Lit::FALSE) {
+            if solver.is_satisfiable(circuit, &failure)? {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}
+
+impl Encoding<'_> {
+    /// A solver that knows the premises of the case.
+    fn solver_for(&self, problem: Problem<'_>, case: &Case<'_>) -> Result<Box<dyn Solver>> {
+        let circuit = &self.encoder.circuit;
+        let mut solver = solver::start(problem.settings.solver, circuit.has_terms(), problem.budget)?;
+        case.premises.iter().chain([&case.constrained]).try_for_each(|&premise| solver.assert(circuit, premise))?;
+        Ok(solver)
+    }
+}
+
+struct Column<'a> {
+    problem: Problem<'a>,
+    hypothesis: &'a Hypothesis,
+    encoding: &'a Encoding<'a>,
+    case: &'a Case<'a>,
+}
+
+impl Column<'_> {
+    fn decide(&self) -> Decided {
+        let mut decided = Decided {
+            obligations: self.case.goals.iter().map(|goal| self.obligation(goal)).collect(),
+            ..Decided::default()
+        };
+        decided.stopped = self.fill(&mut decided).err();
+        decided
+    }
+
+    fn obligation(&self, goal: &Goal<'_>) -> Obligation {
+        let Problem { model, task, .. } = self.problem;
+        let subject = match self.case.kind {
+            ObligationKind::Init => Some((&task.init.name, task.init.span)),
+            _ => self.case.action.map(|action| (&action.name, action.span)),
+        };
+        Obligation {
+            kind: self.case.kind,
+            action: subject.map(|subject| subject.0.clone()).unwrap_or_default(),
+            action_position: subject.map(|subject| model.sources.position(subject.1)),
+            conjunct: goal.conjunct.name.clone(),
+            conjunct_position: model.sources.position(goal.conjunct.span),
+            status: Status::Unknown,
+            seconds: 0.0,
+            counterexample: None,
+        }
+    }
+
+    fn fill(&self, decided: &mut Decided) -> Result<()> {
+        let Column { problem, encoding, case, .. } = *self;
+        let (encoder, circuit) = (&encoding.encoder, &encoding.encoder.circuit);
+        let solver = &mut *encoding.solver_for(problem, case)?;
+        if case.kind == ObligationKind::Init {
+            decided.spurious = encoding.initial.examine(problem, encoder, solver)?;
+        }
+        match self.examine(solver, case.trouble, None)? {
+            Finding::Holds => {}
+            Finding::Spurious(why) => decided.spurious = Some(why),
+            Finding::Fails(found) => {
+                decided.counterexamples.push(*found);
+                decided
+                    .obligations
+                    .iter_mut()
+                    .for_each(|obligation| (obligation.status, obligation.counterexample) = (Status::Fails, Some(0)));
+                return Ok(());
+            }
+        }
+        let proves = decided.spurious.is_none() && encoder.bounds.is_empty();
+        solver.assert(circuit, case.taken)?;
+        if let Some(action) = case.action.filter(|_| proves)
+            && solver.solve(circuit, &[], Some(PATIENCE))? == Answer::Unsatisfiable
+        {
+            let never = format!("{} can never fire from a state that satisfies the invariant", action.name);
+            decided.warning = Some(Diagnostic::new(never).at(problem.model.sources.position(action.span)));
+        }
+        let mut goals: Vec<_> = case.goals.iter().zip(&mut decided.obligations).collect();
+        goals
+            .sort_by_key(|(goal, _)| problem.settings.first.as_ref().is_none_or(|first| first.1 != goal.conjunct.name));
+        for (goal, obligation) in goals {
+            let started = Instant::now();
+            if goal.failure != Lit::FALSE {
+                problem.budget.announce(format!("checking {} {}", obligation.action, obligation.conjunct));
+            }
+            match self.examine(solver, goal.failure, Some(goal))? {
+                Finding::Holds => obligation.status = if proves { Status::Holds } else { Status::Unknown },
+                Finding::Spurious(why) => decided.spurious = Some(why),
+                Finding::Fails(found) => {
+                    (obligation.status, obligation.counterexample) =
+                        (Status::Fails, Some(decided.counterexamples.len()));
+                    decided.counterexamples.push(*found);
+                }
+            }
+            obligation.seconds = started.elapsed().as_secs_f64();
+            decided.size = solver.size();
+        }
+        Ok(())
+    }
+
+    /// With no goal, the failure is the action's own.
+    fn examine(&self, solver: &mut dyn Solver, failure: Lit, goal: Option<&Goal<'_>>) -> Result<Finding> {
+        let encoder = &self.encoding.encoder;
+        let mut doubts = vec![self.case.doubt, goal.map_or(Lit::FALSE, |goal| goal.doubt)];
+        doubts.retain(|&doubt| doubt != Lit::FALSE);
+        if failure == Lit::FALSE || !solver.is_satisfiable(&encoder.circuit, &[failure])? {
+            return Ok(Finding::Holds);
+        }
+        let mut wishes: Vec<Lit> = doubts.iter().map(|&doubt| !doubt).collect();
+        let (mut members, mut others) = (Vec::new(), Vec::new());
+        self.case.before.iter().for_each(|&value| encoder.growth(value, &mut members, &mut others));
+        wishes.extend(members.into_iter().chain(others).map(|lit| !lit));
+        let mut solution = solver::prefer(solver, &encoder.circuit, &[failure], &wishes, PATIENCE)?;
+        match self.replay(&mut solution, goal) {
+            Ok(found) => Ok(Finding::Fails(Box::new(found))),
+            Err(rejection) => {
+                let doubted = doubts.iter().any(|&doubt| solution.truth(&encoder.circuit, doubt));
+                excuse(encoder, rejection, doubted).map(Finding::Spurious)
+            }
+        }
+    }
+
+    fn replay(&self, solution: &mut Assignment, goal: Option<&Goal<'_>>) -> Result<Counterexample> {
+        let (replay, hypothesis) =
+            (Replay::new(self.problem.model, self.problem.task, self.problem.budget), &self.hypothesis.conjuncts);
+        let mut decode = |state| self.encoding.encoder.decode_state(state, solution);
+        let before = decode(&self.case.before)?;
+        match (self.case.action, goal) {
+            (Some(action), Some(goal)) => {
+                replay.step(hypothesis, before, action, decode(&self.case.after)?, goal.conjunct)
+            }
+            (Some(action), None) => replay.undefined_step(hypothesis, before, action),
+            (None, Some(goal)) if self.case.kind == ObligationKind::Init => replay.initial(before, goal.conjunct),
+            (None, Some(goal)) => replay.implication(hypothesis, before, goal.conjunct),
+            (None, None) => Err(Error::Internal("a case with no action is undefined".into())),
+        }
+    }
+}

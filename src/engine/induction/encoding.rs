@@ -1,0 +1,175 @@
+//! The obligations of an induction, as literals of one circuit.
+
+use super::Hypothesis;
+use crate::base::error::{Error, Result};
+use crate::circuit::Lit;
+use crate::engine::Problem;
+use crate::engine::initial::Initial;
+use crate::finite::{Effort, Encoder, Sym};
+use crate::model::{Action, Conjunct, Expr};
+use crate::outcome::ObligationKind;
+
+pub(crate) struct Encoding<'a> {
+    pub encoder: Encoder<'a>,
+    pub initial: Initial,
+    /// Init, then each action, then the implication.
+    pub cases: Vec<Case<'a>>,
+}
+
+/// The obligations that share their premises: one column of the table.
+pub(crate) struct Case<'a> {
+    pub kind: ObligationKind,
+    pub action: Option<&'a Action>,
+    /// That each conjunct of the hypothesis holds before. Empty for Init.
+    pub premises: Vec<Lit>,
+    /// That the state before is within the constraints.
+    pub constrained: Lit,
+    /// That the step is taken, or that the state is initial.
+    pub taken: Lit,
+    /// That the action may need an undefined value.
+    pub trouble: Lit,
+    /// That the encoder does not know some premise, or the step.
+    pub doubt: Lit,
+    pub before: Vec<Sym>,
+    pub after: Vec<Sym>,
+    pub goals: Vec<Goal<'a>>,
+}
+
+pub(crate) struct Goal<'a> {
+    pub conjunct: &'a Conjunct,
+    /// Unsatisfiable together with the premises if the obligation holds.
+    pub failure: Lit,
+    pub doubt: Lit,
+}
+
+fn formulas<'c>(conjuncts: impl IntoIterator<Item = &'c Conjunct>) -> Vec<Expr> {
+    conjuncts.into_iter().map(|conjunct| conjunct.formula).collect()
+}
+
+impl<'a> Encoding<'a> {
+    pub fn of(problem: Problem<'a>, hypothesis: &'a Hypothesis, effort: Effort) -> Result<Encoding<'a>> {
+        let Problem { task, settings, .. } = problem;
+        problem.budget.announce("encoding the obligations".into());
+        let mut encoder = Encoder::new(problem.model, problem.budget, effort);
+        let stepping = generic_state(problem, &mut encoder, hypothesis, &task.constraints)?;
+        let initial = Initial::encode(problem, &mut encoder)?;
+        let mut encoding = Encoding { encoder, initial, cases: Vec::new() };
+        let is_wanted = |names: &[String], name: &String| names.is_empty() || names.contains(name);
+        let wanted = |goals: &'a [Conjunct]| goals.iter().filter(|goal| is_wanted(&settings.conjuncts, &goal.name));
+
+        if is_wanted(&settings.actions, &task.init.name) {
+            let state = encoding.initial.state.clone();
+            let mut case =
+                Case { taken: encoding.initial.holds, ..encoding.case(ObligationKind::Init, &state, &[], &[])? };
+            if case.taken != Lit::FALSE {
+                encoding.add_goals(&mut case, wanted(&hypothesis.conjuncts).chain(wanted(&task.initially)), false)?;
+            }
+            encoding.cases.push(case);
+        }
+        for action in task.actions.iter().filter(|action| is_wanted(&settings.actions, &action.name)) {
+            let mut case = encoding.case(ObligationKind::Step, &stepping, &hypothesis.conjuncts, &task.constraints)?;
+            case.action = Some(action);
+            if settings.settled_actions.contains(&action.name) {
+                let settled = |conjunct| Goal { conjunct, failure: Lit::FALSE, doubt: Lit::FALSE };
+                case.goals = wanted(&hypothesis.conjuncts).chain(wanted(&task.steps)).map(settled).collect();
+            } else {
+                encoding.take_step(&mut case, action)?;
+                encoding.add_goals(&mut case, wanted(&hypothesis.conjuncts), false)?;
+                encoding.add_goals(&mut case, wanted(&task.steps), true)?;
+            }
+            encoding.cases.push(case);
+        }
+        if settings.actions.is_empty() && wanted(&hypothesis.consequences).next().is_some() {
+            // A state that breaks a constraint is still reached, so the properties must hold there too.
+            let state = if task.constraints.is_empty() {
+                stepping
+            } else {
+                generic_state(problem, &mut encoding.encoder, hypothesis, &[])?
+            };
+            let mut case = encoding.case(ObligationKind::Implication, &state, &hypothesis.conjuncts, &[])?;
+            encoding.add_goals(&mut case, wanted(&hypothesis.consequences), false)?;
+            encoding.cases.push(case);
+        }
+        Ok(encoding)
+    }
+
+    fn case(
+        &mut self,
+        kind: ObligationKind,
+        state: &[Sym],
+        premises: &[Conjunct],
+        constraints: &[Conjunct],
+    ) -> Result<Case<'a>> {
+        let encoder = &mut self.encoder;
+        let (mut holds, mut doubts) = (Vec::new(), Vec::new());
+        for conjunct in premises.iter().chain(constraints) {
+            let judgement = encoder.judge(conjunct.formula, state, None)?;
+            holds.push(judgement.may_hold(&mut encoder.circuit));
+            doubts.push(judgement.effects.doubt);
+        }
+        let constrained = encoder.circuit.all(holds.split_off(premises.len()));
+        let (before, after, doubt) = (state.to_vec(), state.to_vec(), encoder.circuit.any(doubts));
+        Ok(Case {
+            kind,
+            action: None,
+            premises: holds,
+            constrained,
+            taken: Lit::TRUE,
+            trouble: Lit::FALSE,
+            doubt,
+            before,
+            after,
+            goals: Vec::new(),
+        })
+    }
+
+    fn take_step(&mut self, case: &mut Case<'a>, action: &Action) -> Result<()> {
+        let encoder = &mut self.encoder;
+        let steps = encoder.transitions(action, &case.before)?;
+        case.trouble = steps.effects.any(&mut encoder.circuit);
+        case.doubt = encoder.circuit.or(case.doubt, steps.effects.doubt);
+        let (after, _, taken) = encoder.take_one(&steps.all.iter().collect::<Vec<_>>(), &case.before)?;
+        case.taken = taken;
+        if taken != Lit::FALSE {
+            case.after = after;
+        }
+        Ok(())
+    }
+
+    fn add_goals(
+        &mut self,
+        case: &mut Case<'a>,
+        goals: impl Iterator<Item = &'a Conjunct>,
+        of_step: bool,
+    ) -> Result<()> {
+        let encoder = &mut self.encoder;
+        for conjunct in goals {
+            let judgement = match of_step {
+                true => encoder.judge(conjunct.formula, &case.before, Some(&case.after))?,
+                false => encoder.judge(conjunct.formula, &case.after, None)?,
+            };
+            let is_unchanged = !of_step
+                && case.kind == ObligationKind::Step
+                && encoder.reads_alike(conjunct.formula, &case.before, &case.after);
+            let failure = if is_unchanged { Lit::FALSE } else { judgement.may_fail(&mut encoder.circuit) };
+            case.goals.push(Goal { conjunct, failure, doubt: judgement.effects.doubt });
+        }
+        Ok(())
+    }
+}
+
+/// A state that can be any in which the hypothesis and the constraints hold.
+fn generic_state(
+    problem: Problem<'_>,
+    encoder: &mut Encoder<'_>,
+    hypothesis: &Hypothesis,
+    constraints: &[Conjunct],
+) -> Result<Vec<Sym>> {
+    let assumed = formulas(hypothesis.conjuncts.iter().chain(constraints));
+    let actions: Vec<Expr> = problem.task.actions.iter().map(|action| action.formula).collect();
+    let goals = formulas(hypothesis.conjuncts.iter().chain(&hypothesis.consequences).chain(&problem.task.steps));
+    let state = encoder.covering_state(&assumed, &mut |encoder, variable| {
+        encoder.enough_members(variable, &assumed, &actions, &goals)
+    })?;
+    state.into_iter().collect::<Option<_>>().ok_or_else(|| Error::Internal("a variable has no bound".into()))
+}

@@ -1,0 +1,143 @@
+//! The formulas of an induction: the user's invariant, with whatever it needs to bound every variable.
+
+use super::shapes::Shapes;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::value::State;
+use crate::engine::{Problem, explicit};
+use crate::finite::{Effort, Encoder};
+use crate::model::{Conjunct, Expr, Kind, Model, Op, print};
+use crate::outcome::{Counterexample, Outcome, Status};
+use std::borrow::Cow;
+
+const INFERRED: &str = "(inferred types)";
+const SAMPLED_STATES: usize = 2000;
+
+pub(crate) struct Hypothesis {
+    /// What is assumed before a step and proved after it.
+    pub conjuncts: Vec<Conjunct>,
+    /// What must follow from the conjuncts.
+    pub consequences: Vec<Conjunct>,
+    /// What was added, as sentences.
+    additions: Vec<String>,
+    /// If there are any, the first conjunct states them.
+    shapes: Option<Shapes>,
+}
+
+impl Hypothesis {
+    pub fn of(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<Hypothesis> {
+        let (mut hypothesis, open) = Hypothesis::as_written(problem, model)?;
+        if !open.is_empty() {
+            let states = explicit::sample(problem.model, problem.task, problem.budget, SAMPLED_STATES)?;
+            let shapes = Shapes::of(open, &states);
+            let span = problem.task.init.span;
+            hypothesis
+                .conjuncts
+                .insert(0, Conjunct { name: INFERRED.into(), formula: shapes.formula(model.to_mut(), span), span });
+            hypothesis.shapes = Some(shapes);
+        }
+        Ok(hypothesis)
+    }
+
+    pub(super) fn without_inference(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<Option<Hypothesis>> {
+        let (hypothesis, open) = Hypothesis::as_written(problem, model)?;
+        Ok(open.is_empty().then_some(hypothesis))
+    }
+
+    /// Also the variables that nothing in the specification bounds.
+    fn as_written(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<(Hypothesis, Vec<usize>)> {
+        let task = problem.task;
+        let mut hypothesis = Hypothesis {
+            conjuncts: task.invariant.clone(),
+            consequences: task.always.clone(),
+            additions: Vec::new(),
+            shapes: None,
+        };
+        let mut open = hypothesis.open_variables(problem)?;
+        if let Some(types) = task.types.as_ref().filter(|_| !open.is_empty())
+            && task.invariant.iter().all(|conjunct| conjunct.name != types.name)
+        {
+            hypothesis.additions.push(match task.invariant_names[..] {
+                [] => format!("With no invariant given, {} is taken as the invariant.", types.name),
+                _ => {
+                    let (invariant, open) = (task.invariant_names.join(" /\\ "), names(problem.model, &open));
+                    format!("{invariant} leaves {open} unbounded, so {} is checked with it.", types.name)
+                }
+            });
+            hypothesis.conjuncts.insert(0, types.clone());
+            open = hypothesis.open_variables(problem)?;
+        }
+        if task.deadlock {
+            let (model, span) = (model.to_mut(), task.actions.first().map_or(task.init.span, |action| action.span));
+            let mut ways: Vec<Expr> = task
+                .actions
+                .iter()
+                .map(|action| model.add(Kind::Op(Op::Enabled, vec![action.formula]), span))
+                .collect();
+            let stopped =
+                task.constraints.iter().map(|constraint| model.add(Kind::Op(Op::Not, vec![constraint.formula]), span));
+            ways.splice(0..0, stopped);
+            hypothesis.consequences.push(Conjunct {
+                name: "(no deadlock)".into(),
+                formula: model.add(Kind::Op(Op::Or, ways), span),
+                span,
+            });
+        }
+        Ok((hypothesis, open))
+    }
+
+    fn open_variables(&self, problem: Problem<'_>) -> Result<Vec<usize>> {
+        let formulas: Vec<Expr> = self.conjuncts.iter().map(|conjunct| conjunct.formula).collect();
+        let state = Encoder::new(problem.model, problem.budget, Effort::default())
+            .covering_state(&formulas, &mut |_, _| Some(1))?;
+        Ok((0..state.len()).filter(|&variable| state[variable].is_none()).collect())
+    }
+
+    /// Removes the counterexamples that break only the inferred types, and returns their last states.
+    pub(super) fn take_escapes(&self, outcome: &mut Outcome) -> Vec<State> {
+        let escapes = |found: &Counterexample| found.conjunct == INFERRED;
+        let kept: Vec<usize> =
+            (0..outcome.counterexamples.len()).filter(|&index| !escapes(&outcome.counterexamples[index])).collect();
+        for obligation in outcome.obligations.iter_mut().filter(|obligation| obligation.counterexample.is_some()) {
+            obligation.counterexample = kept.iter().position(|&index| Some(index) == obligation.counterexample);
+            if obligation.counterexample.is_none() {
+                obligation.status = Status::Unknown;
+            }
+        }
+        outcome
+            .counterexamples
+            .extract_if(.., |found| escapes(found))
+            .filter_map(|mut found| found.states.pop())
+            .collect()
+    }
+
+    pub(super) fn widen(&mut self, escapes: &[State], model: &mut Model) {
+        if let Some(shapes) = &mut self.shapes {
+            shapes.widen(escapes);
+            self.conjuncts[0].formula = shapes.formula(model, self.conjuncts[0].span);
+        }
+    }
+
+    pub(super) fn no_types_found(&self, model: &Model) -> Error {
+        let open = self.shapes.as_ref().map(|shapes| names(model, &shapes.variables())).unwrap_or_default();
+        let why = Diagnostic::new(format!("no type that every step preserves could be inferred for {open}"));
+        Error::GaveUp(why.help("define a type invariant, and name it with --types"))
+    }
+
+    pub fn additions(&self, model: &Model) -> Vec<String> {
+        let inferred = self.shapes.as_ref().map(|shapes| {
+            let (open, types) = (names(model, &shapes.variables()), print(model, self.conjuncts[0].formula, &|_| None));
+            format!(
+                "Nothing bounds {open}, so these types, inferred from runs, are checked with the invariant: {types}"
+            )
+        });
+        self.additions.iter().cloned().chain(inferred).collect()
+    }
+}
+
+fn names(model: &Model, variables: &[usize]) -> String {
+    let names: Vec<&str> = variables.iter().map(|&variable| model.variables[variable].name.as_str()).collect();
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -1,0 +1,60 @@
+//! Induction on a finite instance: each action against each conjunct.
+
+mod decide;
+mod encoding;
+mod hypothesis;
+mod shapes;
+mod summary;
+
+pub(crate) use encoding::{Case, Encoding, Goal};
+pub(crate) use hypothesis::Hypothesis;
+
+use super::Problem;
+use super::attempts::{Shortfall, escalate};
+use crate::base::budget::drop_in_background;
+use crate::base::error::Result;
+use crate::finite::Effort;
+use crate::outcome::{Outcome, Verdict};
+use std::borrow::Cow;
+use std::time::Instant;
+
+/// How often inferred types are widened before the attempt is given up.
+const WIDENINGS: usize = 12;
+
+pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
+    let mut model = Cow::Borrowed(problem.model);
+    let mut hypothesis = Hypothesis::of(problem, &mut model)?;
+    for _ in 0..WIDENINGS {
+        let problem = Problem { model: &model, ..problem };
+        let (mut outcome, shortfall) = escalate(problem, |effort| attempt(problem, &hypothesis, effort))?;
+        let escapes = hypothesis.take_escapes(&mut outcome);
+        if escapes.is_empty() || !outcome.counterexamples.is_empty() {
+            return Ok(summary::conclude(problem, &hypothesis, outcome, &shortfall));
+        }
+        hypothesis.widen(&escapes, model.to_mut());
+    }
+    Err(hypothesis.no_types_found(problem.model))
+}
+
+/// Whether the invariant is inductive as it stands, with its properties. It looks no further than the first doubt.
+pub(super) fn proves(problem: Problem<'_>) -> Result<bool> {
+    let mut model = Cow::Borrowed(problem.model);
+    let Some(hypothesis) = Hypothesis::without_inference(problem, &mut model)? else { return Ok(false) };
+    let problem = Problem { model: &model, ..problem };
+    let encoding = Encoding::of(problem, &hypothesis, Effort::default())?;
+    Ok(encoding.encoder.bounds.is_empty() && decide::all_hold(problem, &encoding)?)
+}
+
+fn attempt(problem: Problem<'_>, hypothesis: &Hypothesis, effort: Effort) -> Result<(Outcome, Shortfall)> {
+    let started = Instant::now();
+    let encoding = Encoding::of(problem, hypothesis, effort)?;
+    let encoded = Instant::now();
+    let (mut outcome, spurious) = decide::every_obligation(problem, hypothesis, &encoding)?;
+    outcome.stats.phases =
+        vec![("encode", (encoded - started).as_secs_f64()), ("solve", encoded.elapsed().as_secs_f64())];
+    outcome.scope.bounds = encoding.encoder.bounds.clone();
+    let is_final = !outcome.counterexamples.is_empty() || outcome.verdict == Verdict::Unknown;
+    let shortfall = if is_final { Shortfall::default() } else { Shortfall::of(&encoding.encoder, spurious) };
+    drop_in_background(encoding.encoder.circuit);
+    Ok((outcome, shortfall))
+}

@@ -1,0 +1,123 @@
+//! What holds for every engine: the ASSUMEs come first, the scope is stated, and nothing is skipped under `holds`.
+
+use super::Problem;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::value::Value;
+use crate::eval::Evaluator;
+use crate::model::{Conjunct, Definition, Kind, Level, Model, Origin, print};
+use crate::outcome::{Outcome, Verdict};
+
+/// A constant whose value is longer than this is shown as it was written.
+const LONGEST_VALUE: usize = 60;
+
+pub(crate) fn within_scope(problem: Problem<'_>, decide: impl FnOnce() -> Result<Outcome>) -> Outcome {
+    let Problem { model, task, .. } = problem;
+    let mut warnings = task.warnings.clone();
+    let ready = has_goals(problem).and_then(|()| check_assumptions(problem, &mut warnings));
+    let mut outcome = ready.and_then(|()| decide()).unwrap_or_else(Outcome::from);
+    outcome.warnings.splice(0..0, warnings);
+
+    let scope = &mut outcome.scope;
+    scope.model = model.name.clone();
+    if !scope.unbounded && scope.constants.is_empty() {
+        scope.constants = constants(problem);
+    }
+    scope.invariants = task.invariant_names.clone();
+    scope.properties = [&task.initially, &task.always, &task.steps, &task.liveness]
+        .into_iter()
+        .flatten()
+        .map(|goal| goal.name.clone())
+        .collect();
+    scope.deadlock_checked = task.deadlock;
+    scope.notes.splice(0..0, task.notes.iter().cloned());
+    let constraint = |constraint: &Conjunct| {
+        format!("No step is taken from a state that breaks the constraint {}.", constraint.name)
+    };
+    scope.assumptions.extend(task.constraints.iter().map(constraint));
+
+    let unchecked = |goal: &Conjunct| {
+        Diagnostic::new(format!("{} needs infinite runs, and is not checked", goal.name))
+            .at(model.sources.position(goal.span))
+    };
+    if outcome.verdict == Verdict::Holds && !task.liveness.is_empty() {
+        let names: Vec<&str> = task.liveness.iter().map(|goal| goal.name.as_str()).collect();
+        outcome.verdict = Verdict::Unknown;
+        outcome.message = format!("Liveness cannot be checked ({}); everything else holds.", names.join(", "));
+        outcome.errors.extend(task.liveness.iter().map(unchecked));
+    } else {
+        outcome.warnings.extend(task.liveness.iter().map(unchecked));
+    }
+    outcome
+}
+
+fn has_goals(Problem { task, .. }: Problem<'_>) -> Result<()> {
+    if task.deadlock
+        || [&task.invariant, &task.initially, &task.always, &task.steps, &task.liveness]
+            .iter()
+            .any(|goals| !goals.is_empty())
+    {
+        return Ok(());
+    }
+    Err(Diagnostic::new("there is nothing to check")
+        .help("name an invariant with --invariant; `indcheck list MODEL` shows the candidates")
+        .into())
+}
+
+fn check_assumptions(Problem { model, budget, .. }: Problem<'_>, warnings: &mut Vec<Diagnostic>) -> Result<()> {
+    let evaluator = Evaluator::new(model, budget);
+    for assumption in &model.assumptions {
+        let position = model.sources.position(assumption.span);
+        let why = match evaluator.constant(assumption.formula) {
+            Ok(Value::Bool(true)) => continue,
+            Ok(Value::Bool(false)) => {
+                let help = "anything follows from a false assumption; change the constants or the ASSUME";
+                return Err(Diagnostic::new(format!("the assumption {} is false", assumption.name))
+                    .at(position)
+                    .help(help)
+                    .into());
+            }
+            Ok(other) => format!("its value is {other}"),
+            Err(fault) => Error::from(fault).diagnostic().message,
+        };
+        budget.check()?;
+        warnings
+            .push(Diagnostic::new(format!("the assumption {} is not checked: {why}", assumption.name)).at(position));
+    }
+    Ok(())
+}
+
+fn constants(Problem { model, budget, .. }: Problem<'_>) -> Vec<(String, String)> {
+    let evaluator = Evaluator::new(model, budget);
+    let is_set = |definition: &&Definition| {
+        matches!(definition.origin, Origin::Constant | Origin::Overridden { .. })
+            && !matches!(model.kind(definition.body), Kind::Unsupported(_))
+    };
+    let describe = |definition: &Definition| {
+        let has_value = definition.parameters.is_empty() && model.node(definition.body).level == Level::Constant;
+        let value = has_value.then(|| evaluator.constant(definition.body).ok()).flatten().map(|value| abridged(&value));
+        (
+            definition.name.clone(),
+            value.filter(|text| text.len() <= LONGEST_VALUE).unwrap_or_else(|| as_written(model, definition)),
+        )
+    };
+    model.definitions.iter().filter(is_set).map(describe).filter(|(name, value)| name != value).collect()
+}
+
+fn as_written(model: &Model, definition: &Definition) -> String {
+    match model.kind(definition.body) {
+        Kind::Call(id, _) if !definition.parameters.is_empty() => model.definition(*id).name.clone(),
+        _ => print(model, definition.body, &|_| None),
+    }
+}
+
+fn abridged(value: &Value) -> String {
+    match value {
+        Value::Set(all)
+            if let [Value::Int(low), .., Value::Int(high)] = all[..]
+                && high.abs_diff(low) == all.len() as u64 - 1 =>
+        {
+            format!("{low}..{high}")
+        }
+        _ => value.to_string(),
+    }
+}

@@ -1,0 +1,113 @@
+//! The search for a shortest failing run, by either engine or by a race between the two.
+
+use super::replay::Replay;
+use super::{Problem, bounded, explicit};
+use crate::base::budget::{Meter, in_parallel};
+use crate::base::error::{Error, Result};
+use crate::base::request::{EngineChoice, SolverChoice};
+use crate::outcome::{Cause, Counterexample, Outcome, Stats, Verdict};
+use std::sync::atomic::AtomicUsize;
+use std::time::Instant;
+
+/// The work that the explicit engine may do before the symbolic one is started at all.
+const HEAD_START: u64 = 40_000;
+
+/// What one engine found.
+pub(super) struct Finding {
+    pub end: Result<Option<Counterexample>>,
+    /// No run of at most this many steps fails.
+    pub complete_depth: Option<usize>,
+    /// Why no run of any length fails, if that is known.
+    pub at_every_depth: Option<&'static str>,
+    pub bounds: Vec<String>,
+    pub stats: Stats,
+}
+
+pub(super) fn shortest_failure(problem: Problem<'_>, depth: usize) -> Result<Outcome> {
+    let started = Instant::now();
+    let wants_solver = problem.settings.solver != SolverChoice::Auto;
+    let mut finding = match problem.settings.engine {
+        EngineChoice::Explicit => explicitly(problem, depth),
+        EngineChoice::Auto if !wants_solver => race(problem, depth)?,
+        _ => bounded::search(problem, depth),
+    };
+    finding.stats.phases.push(("search", started.elapsed().as_secs_f64()));
+    Ok(conclude(problem, finding, depth))
+}
+
+fn explicitly(Problem { model, task, budget, .. }: Problem<'_>, depth: usize) -> Finding {
+    let search = explicit::search(model, task, Some(depth), budget, &AtomicUsize::new(0));
+    Finding {
+        end: search.end.and_then(|run| run.map(|states| Replay::new(model, task, budget).run(states)).transpose()),
+        complete_depth: search.complete_depth,
+        at_every_depth: search.exhaustive.then_some("every reachable state was checked"),
+        bounds: Vec::new(),
+        stats: Stats { counts: vec![("states", search.states)], phases: Vec::new() },
+    }
+}
+
+/// The winner is the engine that answers with less counted work, not the one that the clock favours, so the
+/// report is the same in every run. The other one is stopped once it has done more than that.
+fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
+    let quick = explicitly(Problem { budget: &problem.budget.metered(&Meter::new(HEAD_START)), ..problem }, depth);
+    if quick.end.is_ok() {
+        return Ok(quick);
+    }
+    let engines = [explicitly, bounded::search];
+    let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
+    let mut findings = in_parallel(2, |own| {
+        let finding = engines[own](Problem { budget: &problem.budget.metered(&meters[own]), ..problem }, depth);
+        if finding.end.is_ok() {
+            meters[1 - own].allow(meters[own].spent());
+        }
+        tracing::debug!("engine {own} ended after {} units of work", meters[own].spent());
+        (own, finding)
+    })?;
+    findings.sort_by_key(|(own, finding)| match &finding.end {
+        Ok(_) => (0, meters[*own].spent()),
+        // The evaluator has the last word on what is wrong with the input.
+        Err(Error::Input(_)) if *own == 0 => (1, 0),
+        Err(Error::Internal(_)) => (2, 0),
+        Err(Error::GaveUp(_)) => (3, u64::MAX - finding.complete_depth.map_or(0, |depth| depth as u64 + 1)),
+        Err(Error::Input(_)) => (4, 0),
+    });
+    Ok(findings.swap_remove(0).1)
+}
+
+fn steps(count: usize) -> String {
+    format!("{count} step{}", if count == 1 { "" } else { "s" })
+}
+
+fn conclude(problem: Problem<'_>, finding: Finding, depth: usize) -> Outcome {
+    let mut outcome = match finding.end {
+        Ok(Some(found)) => {
+            let what = match found.cause {
+                Cause::False(_) => format!("breaks {}", found.conjunct),
+                Cause::Undefined { .. } => format!("needs an undefined value in {}", found.conjunct),
+                Cause::Deadlock => "ends in a deadlock".into(),
+            };
+            let message = format!("Violated: a run of {} {what}.", steps(found.steps.len()));
+            Outcome { verdict: Verdict::Violated, message, counterexamples: vec![found], ..Outcome::default() }
+        }
+        Ok(None) => {
+            let message = match finding.at_every_depth {
+                Some(why) => format!("Holds at every depth: {why}."),
+                None => format!("Holds in every run of at most {}.", steps(depth)),
+            };
+            Outcome { verdict: Verdict::Holds, message, ..Outcome::default() }
+        }
+        Err(error) => error.into(),
+    };
+    if outcome.verdict == Verdict::Unknown {
+        let so_far = finding.complete_depth.map(|depth| format!("; no run of at most {} fails", steps(depth)));
+        outcome.message = format!("Unknown: {}{}.", outcome.message, so_far.unwrap_or_default());
+    }
+    let constraints = problem.task.action_constraints.iter();
+    outcome.scope.assumptions = constraints
+        .map(|constraint| format!("A run ends with a step that breaks the constraint {}.", constraint.name))
+        .collect();
+    outcome.scope.depth = finding.complete_depth;
+    outcome.scope.exhaustive = outcome.verdict == Verdict::Holds && finding.at_every_depth.is_some();
+    outcome.scope.bounds = finding.bounds;
+    Outcome { stats: finding.stats, ..outcome }
+}

@@ -1,0 +1,161 @@
+//! The finite encoding: TLA+ expressions over symbolic states, translated to circuits.
+//!
+//! It shares no evaluation code with `eval`, which is the check on it.
+
+mod actions;
+mod blocks;
+mod cases;
+mod choose;
+mod compare;
+mod cover;
+mod effects;
+mod facts;
+mod fresh;
+mod functions;
+mod integers;
+mod lazy;
+mod merge;
+mod quantifiers;
+mod scope;
+mod sequences;
+mod sets;
+mod translate;
+mod value;
+mod witnesses;
+
+pub(crate) use actions::{Transition, Transitions};
+pub(crate) use effects::{Effects, Judgement};
+pub(crate) use value::Sym;
+
+use crate::base::budget::Budget;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::value::{State, Value};
+use crate::circuit::{Assignment, Circuit, Lit};
+use crate::model::{Expr, Kind, Level, Model, Op};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+/// How hard the encoder tries. At a low level it approximates sooner and picks smaller sizes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Effort {
+    pub level: u32,
+    /// Whether the solver knows unbounded integers. If not, `Nat` and `Int` get a picked size.
+    pub integers: bool,
+}
+
+impl Effort {
+    pub const HIGHEST_LEVEL: u32 = 3;
+
+    fn pick<T: Copy>(self, by_level: [T; Self::HIGHEST_LEVEL as usize + 1]) -> T {
+        by_level[self.level.min(Self::HIGHEST_LEVEL) as usize]
+    }
+}
+
+pub(crate) struct Encoder<'m> {
+    model: &'m Model,
+    budget: Budget,
+    effort: Effort,
+    pub circuit: Circuit,
+    store: value::Store,
+    closures: scope::Closures,
+    ledger: effects::Ledger,
+    blocks: blocks::Blocks,
+    /// For a count: its least value, and the literals that say it is above each value from there on.
+    thresholds: FxHashMap<Sym, (i64, Vec<Lit>)>,
+    orders: FxHashMap<Sym, Arc<[value::Guarded]>>,
+    /// The innermost expression being translated, for diagnostics.
+    at: Option<Expr>,
+    unbilled_work: usize,
+    /// Sizes that the encoder picked. With any, "no counterexample" proves nothing.
+    pub bounds: Vec<String>,
+    /// Whether one of those sizes stands for `Nat` or `Int`.
+    pub bounded_integers: bool,
+    /// Whether the circuit allows more than the specification does, so that a solution may not replay.
+    pub approximate: bool,
+    /// The variables whose sets are not made dense.
+    pub sparse: Vec<bool>,
+    /// Model values that the caller treats as interchangeable. Whatever depends on their order is put in doubt.
+    pub interchangeable: FxHashSet<Value>,
+}
+
+impl<'m> Encoder<'m> {
+    pub fn new(model: &'m Model, budget: &Budget, effort: Effort) -> Self {
+        Encoder {
+            model,
+            budget: budget.clone(),
+            effort,
+            circuit: Circuit::default(),
+            store: value::Store::default(),
+            closures: scope::Closures::new(model),
+            ledger: effects::Ledger::default(),
+            blocks: blocks::Blocks::default(),
+            thresholds: FxHashMap::default(),
+            orders: FxHashMap::default(),
+            at: None,
+            unbilled_work: 0,
+            bounds: Vec::new(),
+            bounded_integers: false,
+            approximate: false,
+            sparse: vec![false; model.variables.len()],
+            interchangeable: FxHashSet::default(),
+        }
+    }
+
+    /// A state predicate in `state`, or with `next` an action-level formula of that step.
+    pub fn judge(&mut self, formula: Expr, state: &[Sym], next: Option<&[Sym]>) -> Result<Judgement> {
+        let scope = self.top_scope(state, next);
+        let (truth, effects) = self.isolated(|this| this.shared_truth(formula, &scope, translate::Mode::Value))?;
+        Ok(Judgement { truth, effects })
+    }
+
+    /// Whether two states agree on every variable that the formula reads.
+    pub fn reads_alike(&mut self, formula: Expr, a: &[Sym], b: &[Sym]) -> bool {
+        let [a, b] = [a, b].map(|state| self.top_scope(state, None));
+        self.suspend(formula, &a) == self.suspend(formula, &b)
+    }
+
+    pub fn decode_state(&self, state: &[Sym], at: &mut Assignment) -> Result<State> {
+        let values: Option<State> = state.iter().map(|&sym| self.decode(sym, at)).collect();
+        values.ok_or_else(|| match self.circuit.has_terms() {
+            true => {
+                Error::GaveUp(Diagnostic::new("a counterexample has an integer past 64 bits, and cannot be replayed"))
+            }
+            false => Error::Internal("a solution leaves a variable without a value".into()),
+        })
+    }
+
+    fn tick(&mut self, work: usize) -> Result<()> {
+        self.unbilled_work += work;
+        if self.unbilled_work < 4096 {
+            return Ok(());
+        }
+        let work = std::mem::take(&mut self.unbilled_work) as u64;
+        self.budget.spend(2 * work)
+    }
+
+    fn here(&self, diagnostic: Diagnostic) -> Diagnostic {
+        match self.at {
+            Some(expr) => diagnostic.at(self.model.position(expr)),
+            None => diagnostic,
+        }
+    }
+
+    fn infinite_here(&self) -> Error {
+        let is_infinite = |expr: &Expr| {
+            matches!(self.model.kind(*expr), Kind::Op(Op::Nat | Op::Int | Op::Strings | Op::Sequences, _))
+        };
+        let below = self.at.map(|expr| self.model.reachable(expr)).unwrap_or_default();
+        let culprit = self.model.definitions.iter().find(|definition| {
+            let is_used = definition.visible && definition.parameters.is_empty() && below.contains(&definition.body);
+            is_used
+                && self.model.node(definition.body).level == Level::Constant
+                && self.model.reachable(definition.body).iter().any(is_infinite)
+        });
+        let (what, name) = culprit.map_or(("a set here", "Nat"), |definition| (&definition.name, &definition.name));
+        let message = format!("{what} is infinite, and its elements would have to be listed");
+        let help = format!(
+            "give it a finite value, such as --const '{name}=0..2', or prove it for every size with --unbounded"
+        );
+        self.here(Diagnostic::new(message).help(help)).into()
+    }
+}
