@@ -1,14 +1,29 @@
 //! A symbolic invariant checker for TLA+ and CSP# specifications.
+//!
+//! Build a [`Check`], run it, and read its [`Report`]:
+//!
+//! ```
+//! use indcheck::{Check, Verdict};
+//!
+//! let report = Check::bounded("voting", 3).invariant("OneVote").constant("Ballot", "0..1").run();
+//! assert_eq!(report.verdict(), Verdict::Holds, "{}", report.text());
+//! ```
 #![forbid(unsafe_code)]
 
 mod base;
+mod check;
 mod circuit;
+mod cli;
+mod csp;
 mod engine;
 mod eval;
 mod finite;
 mod model;
 mod outcome;
+mod report;
 mod solver;
 mod syntax;
 
+pub use check::{Check, Report};
+pub use cli::run_command_line;
 pub use outcome::Verdict;

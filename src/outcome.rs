@@ -20,6 +20,30 @@ pub enum Verdict {
     Unknown,
 }
 
+impl Verdict {
+    /// The word that reports use.
+    pub fn name(self) -> &'static str {
+        match self {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Error => "error",
+            Verdict::NotInductive => "not-inductive",
+            Verdict::Unknown => "unknown",
+        }
+    }
+
+    /// The status with which the program exits.
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Verdict::Holds => 0,
+            Verdict::Violated => 1,
+            Verdict::Error => 2,
+            Verdict::NotInductive => 3,
+            Verdict::Unknown => 4,
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Outcome {
     pub verdict: Verdict,
@@ -27,6 +51,8 @@ pub(crate) struct Outcome {
     pub message: String,
     pub scope: Scope,
     pub obligations: Vec<Obligation>,
+    /// For CSP#, in place of obligations.
+    pub assertions: Vec<Assertion>,
     /// The one to show first comes first.
     pub counterexamples: Vec<Counterexample>,
     pub strengthening: Option<Strengthening>,
@@ -37,6 +63,13 @@ pub(crate) struct Outcome {
     /// What to try next.
     pub hints: Vec<String>,
     pub stats: Stats,
+}
+
+impl Outcome {
+    /// The first run that shows something wrong.
+    pub fn counterexample(&self) -> Option<&Counterexample> {
+        self.counterexamples.iter().find(|run| !matches!(run.cause, Cause::Reached))
+    }
 }
 
 impl From<Error> for Outcome {
@@ -104,6 +137,20 @@ pub(crate) struct Obligation {
     pub counterexample: Option<usize>,
 }
 
+/// One `#assert` of a CSP# file, or a claim that a flag adds.
+#[derive(Clone, Debug)]
+pub(crate) struct Assertion {
+    /// Its place among the file's assertions, from 1.
+    pub number: Option<usize>,
+    pub text: String,
+    pub position: Position,
+    pub status: Status,
+    /// What the status rests on, as a phrase.
+    pub reason: String,
+    /// An index into the outcome's counterexamples: the run that refutes it, or that shows a `reaches`.
+    pub witness: Option<usize>,
+}
+
 /// An action with its arguments.
 #[derive(Clone, Debug)]
 pub(crate) struct Step {
@@ -138,6 +185,8 @@ pub(crate) enum Cause {
     False(Explanation),
     /// A value is needed and undefined, in the conjunct or in this action taken from the last state.
     Undefined { what: Diagnostic, action: Option<Step> },
+    /// Nothing is wrong: the last state is the one that a `reaches` assertion asks for.
+    Reached,
     /// The last state has no successor.
     #[default]
     Deadlock,

@@ -16,6 +16,8 @@ pub(crate) struct Request {
     pub types: Option<String>,
     pub deadlock: bool,
     pub show: Vec<String>,
+    /// For CSP#: only this assertion, counted from 1.
+    pub assertion: Option<usize>,
     /// The name and text of a module to take as the root. It extends `model`, and uses that one's
     /// configuration and folder.
     pub overlay: Option<(String, String)>,

@@ -85,6 +85,7 @@ fn conclude(problem: Problem<'_>, finding: Finding, depth: usize) -> Outcome {
                 Cause::False(_) => format!("breaks {}", found.conjunct),
                 Cause::Undefined { .. } => format!("needs an undefined value in {}", found.conjunct),
                 Cause::Deadlock => "ends in a deadlock".into(),
+                Cause::Reached => format!("reaches {}", found.conjunct),
             };
             let message = format!("Violated: a run of {} {what}.", steps(found.steps.len()));
             Outcome { verdict: Verdict::Violated, message, counterexamples: vec![found], ..Outcome::default() }

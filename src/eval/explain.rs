@@ -105,8 +105,7 @@ impl Evaluator<'_> {
     }
 
     fn with_values(&self, e: Expr, s: Scope<'_>) -> String {
-        let _ = s;
-        self.quote(e)
+        crate::model::print(self.model, e, &|local| self.local_value(local, s).map(brief))
     }
 
     /// A comparison with the values of the operands that depend on the state.

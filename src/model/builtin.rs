@@ -45,6 +45,11 @@ pub(crate) static MODELS: &[Builtin] = &[
         description: "Fast Paxos, with recovery from collisions, message loss and failures (Leslie Lamport)",
         files: files!("invariants/FastPaxosInv.tla", "invariants/FastPaxosInv.cfg", "encodings/FastPaxos.tla"),
     },
+    Builtin {
+        name: "paxos-csp",
+        description: "Paxos (Leslie Lamport) as communicating processes, with failure and recovery, in CSP#",
+        files: files!("encodings/Paxos.csp"),
+    },
 ];
 
 pub(crate) fn find(name: &str) -> Option<&'static Builtin> {

@@ -69,6 +69,7 @@ struct Harvest {
 /// Takes what a [`Space`] finds about one state.
 pub(crate) struct Findings<'a> {
     known: &'a Rows,
+    steps_to: &'a [Option<usize>],
     state: usize,
     wants_successors: bool,
     harvest: &'a mut Harvest,
@@ -78,6 +79,11 @@ impl Findings<'_> {
     /// Once false, this stays false for the rest of the search.
     pub fn wants_successors(&self) -> bool {
         self.wants_successors
+    }
+
+    /// Whether an earlier batch has reached this goal.
+    pub fn is_found(&self, goal: usize) -> bool {
+        self.steps_to[goal].is_some()
     }
 
     pub fn successor(&mut self, next: &[u32]) {
@@ -278,7 +284,13 @@ impl<'s, S: Space> Bfs<'s, S> {
                     work(
                         worker,
                         state,
-                        &mut Findings { known: &self.states, state, wants_successors, harvest: &mut harvest },
+                        &mut Findings {
+                            known: &self.states,
+                            steps_to: &self.steps_to,
+                            state,
+                            wants_successors,
+                            harvest: &mut harvest,
+                        },
                     )
                 };
                 harvest.error = self.budget.check().and_then(|()| states.try_for_each(&mut visit)).err();

@@ -8,4 +8,4 @@ mod store;
 mod tla;
 
 pub(crate) use sample::sample;
-pub(crate) use tla::{Search, search};
+pub(crate) use tla::search;

@@ -1,0 +1,292 @@
+//! The commands and flags.
+
+use crate::base::budget::Limits;
+use crate::base::request::{EngineChoice, Request, Settings, SolverChoice};
+use crate::check::{Check, Question};
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const EXAMPLES: &str = "\
+Examples:
+  indcheck spire --invariant Inv                    Prove a built-in invariant inductive
+  indcheck Lock.tla --invariant Inv --property Safe Check your own, and that it implies Safe
+  indcheck voting --invariant VotesSafe --depth 10  If it fails, look for a real violation
+  indcheck bmc Lock.tla --depth 12 --const N=4      Search every run of up to 12 steps
+  indcheck paxos-csp                                Check the assertions of a CSP# model
+
+Exit codes: 0 holds, 1 violated, 2 error, 3 not inductive, 4 unknown";
+
+/// Checks invariants of TLA+ specifications, and assertions of CSP# models.
+#[derive(Debug, Parser)]
+#[command(name = "indcheck", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "indcheck [check] <MODEL> [OPTIONS]\n       indcheck <COMMAND> [OPTIONS]")]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The form of the report
+    #[arg(long, global = true, value_enum, default_value_t, help_heading = "Report")]
+    pub format: Format,
+    /// Log the work on standard error; twice for more
+    #[arg(short, long, global = true, action = ArgAction::Count, help_heading = "Report")]
+    pub verbose: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(super) enum Format {
+    #[default]
+    Text,
+    Json,
+}
+
+#[derive(Debug, Subcommand)]
+pub(super) enum Command {
+    /// Is the invariant inductive, and do the properties follow from it? (the default)
+    #[command(after_help = EXAMPLES)]
+    Check {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        induction: Induction,
+    },
+    /// Does any run of at most N steps break the invariant or a property?
+    #[command(after_help = EXAMPLES)]
+    Bmc(Job),
+    /// Which models are built in? Which invariants, actions and constants has this one?
+    List {
+        /// A built-in name, or the path of a .tla or .csp file
+        model: Option<String>,
+        #[command(flatten)]
+        instance: Instance,
+    },
+    /// Is this file well-formed? Syntax only: no names are resolved
+    Parse {
+        /// A .tla, .cfg or .csp file
+        file: PathBuf,
+    },
+}
+
+/// What every command that reaches a verdict takes.
+#[derive(Debug, Args)]
+pub(super) struct Job {
+    /// A built-in name (see `indcheck list`), or the path of a .tla or .csp file
+    model: String,
+    #[command(flatten)]
+    claims: Claims,
+    #[command(flatten)]
+    instance: Instance,
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    pub presentation: Presentation,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "What to check")]
+struct Claims {
+    /// An invariant; several are conjoined [default: those of the configuration]
+    #[arg(long = "invariant", value_name = "NAME")]
+    invariants: Vec<String>,
+    /// A state predicate, []P, [][A]_v, or a whole specification to refine
+    #[arg(long = "property", value_name = "NAME")]
+    properties: Vec<String>,
+    /// The type invariant to add if the invariant leaves a variable unbounded [default: TypeOK]
+    #[arg(long, value_name = "NAME")]
+    types: Option<String>,
+    /// Count a state with no successor as a violation
+    #[arg(long)]
+    deadlock: bool,
+    /// For a .csp file: only its K-th #assert, counted from 1
+    #[arg(long, value_name = "K", value_parser = positive())]
+    assertion: Option<usize>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "The instance")]
+pub(super) struct Instance {
+    /// A TLC configuration [default: the .cfg beside the module]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Set a constant or override a definition; unknown names in EXPR are model values
+    #[arg(long = "const", value_name = "NAME=EXPR", value_parser = definition)]
+    constants: Vec<(String, String)>,
+    /// A further folder in which to look for modules
+    #[arg(long, value_name = "DIR")]
+    include: Vec<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "How to check")]
+struct Method {
+    /// Search runs of at most N steps; `check` does so after a failed induction
+    #[arg(long, value_name = "N")]
+    depth: Option<usize>,
+    /// How runs are searched
+    #[arg(long, default_value = "auto", value_parser = one_of(ENGINES))]
+    engine: EngineChoice,
+    /// `auto` is the embedded CaDiCaL where the formula is finite, and else Z3
+    #[arg(long, default_value = "auto", value_parser = one_of(SOLVERS))]
+    solver: SolverChoice,
+    /// Write each query into this folder, in SMT-LIB
+    #[arg(long, value_name = "DIR")]
+    emit_smt: Option<PathBuf>,
+    /// Write each query into this folder, in DIMACS
+    #[arg(long, value_name = "DIR")]
+    emit_cnf: Option<PathBuf>,
+}
+
+#[derive(Debug, Default, Args)]
+#[command(next_help_heading = "Induction")]
+pub(super) struct Induction {
+    /// Prove it for every value of the constants that the ASSUMEs allow
+    #[arg(long)]
+    unbounded: bool,
+    /// Look for this many counterexamples that differ in more than a renaming [default: 1]
+    #[arg(long, value_name = "N", value_parser = positive())]
+    counterexamples: Option<usize>,
+    /// Decide only the obligations of this action
+    #[arg(long = "action", value_name = "NAME")]
+    actions: Vec<String>,
+    /// Decide only the obligations of this conjunct
+    #[arg(long = "conjunct", value_name = "NAME")]
+    conjuncts: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Args)]
+#[command(next_help_heading = "Report")]
+pub(super) struct Presentation {
+    /// Print every variable in every state, and not only what changes
+    #[arg(long)]
+    pub full_states: bool,
+    /// Print the value of this expression in each state of a run
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    show: Vec<String>,
+    /// Write the counterexample to this file, in ITF
+    #[arg(long, value_name = "FILE")]
+    pub trace: Option<PathBuf>,
+    /// Replace an output file even if indcheck did not write it
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Limits")]
+struct Resources {
+    /// Give the verdict `unknown` after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, value_name = "N", value_parser = positive().range(1..=1024))]
+    jobs: Option<usize>,
+    /// The most memory to use, in megabytes or with a unit, as in 2G
+    #[arg(long, value_name = "SIZE", default_value = "8G", value_parser = bytes)]
+    memory: u64,
+    /// How deep operator calls may nest
+    #[arg(long, value_name = "N", default_value_t = Limits::default().recursion, value_parser = positive())]
+    max_recursion: usize,
+    /// How many elements of one set may be listed
+    #[arg(long, value_name = "N", default_value_t = Limits::default().set_size, value_parser = positive())]
+    max_set_size: usize,
+}
+
+const ENGINES: &[(&str, EngineChoice)] =
+    &[("auto", EngineChoice::Auto), ("symbolic", EngineChoice::Symbolic), ("explicit", EngineChoice::Explicit)];
+const SOLVERS: &[(&str, SolverChoice)] = &[
+    ("auto", SolverChoice::Auto),
+    ("cadical", SolverChoice::Cadical),
+    ("z3", SolverChoice::Z3),
+    ("cvc5", SolverChoice::Cvc5),
+];
+
+fn one_of<T: Copy + Send + Sync>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let chosen = |name: String| choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1).ok_or("unknown");
+    PossibleValuesParser::new(choices.iter().map(|choice| choice.0)).try_map(chosen)
+}
+
+fn positive() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=u64::from(u32::MAX))
+}
+
+fn definition(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=').map(|(name, value)| (name.trim(), value.trim())) {
+        Some((name, value)) if !name.is_empty() && !value.is_empty() => Ok((name.into(), value.into())),
+        _ => Err("write a name, `=` and an expression, as in 'Ballot=0..2'"),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or("a number of seconds is needed")
+}
+
+fn bytes(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let shift = match unit.to_ascii_uppercase().trim_end_matches("IB").trim_end_matches('B') {
+        "" if unit.is_empty() => Some(20),
+        "M" => Some(20),
+        "G" => Some(30),
+        "T" => Some(40),
+        _ => None,
+    };
+    let size = shift.zip(number.trim().parse::<f64>().ok()).map(|(shift, number)| number * (1u64 << shift) as f64);
+    size.filter(|size| *size >= 1.0).map(|size| size as u64).ok_or("a size such as 500M or 2G is needed")
+}
+
+impl Arguments {
+    /// Parses a command line in which `check` may be left out.
+    pub fn read(mut words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let mut at = 1;
+        while let Some(word) = words.get(at).map(|word| word.to_string_lossy()) {
+            match &*word {
+                "--format" => at += 2,
+                "-v" | "-vv" | "-vvv" | "--verbose" | "--format=text" | "--format=json" => at += 1,
+                "help" | "-h" | "--help" | "-V" | "--version" => break,
+                word if Arguments::command().find_subcommand(word).is_some() => break,
+                _ => words.insert(at, "check".into()),
+            }
+        }
+        Arguments::try_parse_from(words)
+    }
+}
+
+impl Format {
+    /// The format that a command line asks for, even one that cannot be parsed.
+    pub fn asked_by(words: &[OsString]) -> Format {
+        let apart = words.windows(2).any(|pair| pair[0] == "--format" && pair[1] == "json");
+        if apart || words.iter().any(|word| word == "--format=json") { Format::Json } else { Format::Text }
+    }
+}
+
+impl Instance {
+    pub fn request(self, model: String) -> Request {
+        Request { model, config: self.config, include: self.include, constants: self.constants, ..Request::default() }
+    }
+}
+
+impl Job {
+    pub fn check(self, question: Question, induction: Induction) -> Check {
+        let Claims { invariants, properties, types, deadlock, assertion } = self.claims;
+        let (show, instance) = (self.presentation.show, self.instance.request(self.model));
+        let request = Request { invariants, properties, types, deadlock, assertion, show, ..instance };
+        let Method { depth, engine, solver, emit_smt, emit_cnf } = self.method;
+        let settings = Settings {
+            depth,
+            engine,
+            solver,
+            emit_smt,
+            emit_cnf,
+            unbounded: induction.unbounded,
+            more_counterexamples: induction.counterexamples.map_or(0, |count| count - 1),
+            actions: induction.actions,
+            conjuncts: induction.conjuncts,
+            ..Settings::default()
+        };
+        let Resources { timeout, jobs, memory, max_recursion, max_set_size } = self.resources;
+        let limits = Limits { recursion: max_recursion, set_size: max_set_size, memory };
+        Check { question, request, settings, timeout, jobs, limits }
+    }
+}

@@ -1,0 +1,164 @@
+//! From the searches to a status for each assertion, and one verdict.
+
+use super::model::{Assertion, Claim, Model, NodeId};
+use super::search::System;
+use super::semantics::Terms;
+use crate::base::budget::{Budget, drop_in_background};
+use crate::base::error::{Error, Result};
+use crate::engine::explicit::bfs::Bfs;
+use crate::engine::explicit::interner::Interner;
+use crate::eval::Fault;
+use crate::outcome::{self, Cause, Counterexample, Outcome, Status, Verdict};
+use indexmap::IndexMap;
+use std::sync::atomic::AtomicUsize;
+use std::time::Instant;
+
+/// What the search of one process came to.
+#[derive(Default)]
+struct Search {
+    /// For each of its assertions.
+    witnesses: Vec<Option<Counterexample>>,
+    undefined: Option<Counterexample>,
+    complete_depth: Option<usize>,
+    exhaustive: bool,
+    states: u64,
+    cut_off: Option<Error>,
+}
+
+fn search(
+    model: &Model,
+    process: NodeId,
+    assertions: Vec<&Assertion>,
+    depth: Option<usize>,
+    budget: &Budget,
+) -> Result<Search> {
+    let (terms, globals) = (Terms::new(model, budget), Interner::default());
+    let system = System::new(&terms, &globals, assertions);
+    let mut row = system.initial_row(process)?;
+    let goals = system.undefined_goal();
+    let mut bfs = Bfs::new(&system, row.len(), goals + 1, budget);
+    let mut found = Search::default();
+    match system.watch(&mut row, None, &mut system.no_transitions(), |_| false) {
+        Ok(()) => found.cut_off = bfs.start_from(&row).and_then(|_| bfs.run(depth, &AtomicUsize::new(0))).err(),
+        Err(Fault::Undefined(_)) => found.undefined = Some(system.witness(goals, &[&row])?),
+        Err(Fault::Stop(error)) => found.cut_off = Some(*error),
+    }
+    terms.lift_budget();
+    let witness = |goal| bfs.run_to(goal).map(|rows| system.witness(goal, &rows)).transpose();
+    found.witnesses = (0..goals).map(witness).collect::<Result<_>>()?;
+    found.undefined = found.undefined.or(witness(goals)?);
+    (found.complete_depth, found.states) = (bfs.complete_depth, bfs.state_count());
+    found.exhaustive = bfs.exhaustive;
+    drop(bfs);
+    drop(system);
+    drop_in_background((terms.into_garbage(), globals));
+    Ok(found)
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Why no search can settle an assertion, if none can.
+fn obstacle(assertion: &Assertion) -> Option<&str> {
+    match &assertion.claim {
+        Claim::Unchecked(why) => Some(why),
+        Claim::Satisfies(formula) if !formula.is_safety() && !formula.is_refutable() => Some(NEEDS_INFINITE_RUN),
+        _ => None,
+    }
+}
+
+const NEEDS_INFINITE_RUN: &str = "only an infinite run can refute it, and those are not searched";
+
+fn judge(assertion: &Assertion, witness: Option<&Counterexample>, search: &Search) -> (Status, String) {
+    let (is_reaches, states) = (matches!(assertion.claim, Claim::Reaches(_)), counted(search.states as usize, "state"));
+    match (witness.map(|run| counted(run.steps.len(), "step")), &assertion.claim) {
+        (Some(steps), _) if is_reaches => (Status::Holds, format!("reached in {steps}")),
+        (Some(steps), _) => (Status::Fails, format!("broken in {steps}")),
+        _ if search.undefined.is_some() => (Status::Unknown, "a run meets an undefined value first".to_string()),
+        _ if !search.exhaustive => match search.complete_depth {
+            Some(depth) => (Status::Unknown, format!("no answer within {}", counted(depth, "step"))),
+            None => (Status::Unknown, "the search did not get past the initial state".to_string()),
+        },
+        (_, Claim::Satisfies(formula)) if !formula.is_safety() => (Status::Unknown, NEEDS_INFINITE_RUN.to_string()),
+        _ if is_reaches => (Status::Fails, format!("not reached in any of {states}")),
+        _ => (Status::Holds, format!("holds in all {states}")),
+    }
+}
+
+/// Checks the model's assertions, on runs of at most `depth` steps.
+pub(super) fn decide(model: &Model, depth: Option<usize>, budget: &Budget) -> Result<Outcome> {
+    let started = Instant::now();
+    let mut outcome = Outcome::default();
+    let mut groups: IndexMap<NodeId, Vec<usize>> = IndexMap::new();
+    for (at, assertion) in model.assertions.iter().enumerate() {
+        let Assertion { number, text, span, process, .. } = assertion;
+        let reason = obstacle(assertion).unwrap_or_default().to_string();
+        if reason.is_empty() {
+            groups.entry(*process).or_default().push(at);
+        }
+        let (position, status) = (model.sources.position(*span), Status::Unknown);
+        outcome.assertions.push(outcome::Assertion {
+            number: *number,
+            text: text.clone(),
+            position,
+            status,
+            reason,
+            witness: None,
+        });
+    }
+
+    let (mut runs, mut states) = (Vec::new(), 0);
+    outcome.scope.exhaustive = !groups.is_empty();
+    for (at, (&process, members)) in groups.iter().enumerate() {
+        // Each process gets its share of the time that is left, so that an endless one does not starve the rest.
+        let share = budget.child(budget.remaining().map(|left| left / (groups.len() - at) as u32));
+        let assertions = members.iter().map(|&member| &model.assertions[member]).collect();
+        let mut found = search(model, process, assertions, depth, &share)?;
+        for (&member, witness) in members.iter().zip(std::mem::take(&mut found.witnesses)) {
+            let judged = &mut outcome.assertions[member];
+            (judged.status, judged.reason) = judge(&model.assertions[member], witness.as_ref(), &found);
+            if judged.status == Status::Unknown && !found.exhaustive {
+                outcome.scope.depth = outcome.scope.depth.into_iter().chain(found.complete_depth).min();
+            }
+            runs.extend(witness.map(|run| (Some(member), run)));
+        }
+        runs.extend(found.undefined.map(|run| (None, run)));
+        states += found.states;
+        outcome.scope.exhaustive &= found.exhaustive;
+        match found.cut_off {
+            Some(Error::GaveUp(why)) if !outcome.errors.contains(&why) => outcome.errors.push(why),
+            Some(Error::GaveUp(_)) | None => {}
+            Some(error) => return Err(error),
+        }
+    }
+    runs.sort_by_key(|(member, _)| *member);
+    for (member, run) in runs {
+        member.into_iter().for_each(|member| outcome.assertions[member].witness = Some(outcome.counterexamples.len()));
+        outcome.counterexamples.push(run);
+    }
+    outcome.stats.counts.push(("states", states));
+    outcome.stats.phases.push(("search", started.elapsed().as_secs_f64()));
+    (outcome.verdict, outcome.message) = conclusion(&outcome);
+    Ok(outcome)
+}
+
+fn conclusion(outcome: &Outcome) -> (Verdict, String) {
+    let with = |status| outcome.assertions.iter().filter(move |assertion| assertion.status == status);
+    let (total, invalid, open) = (outcome.assertions.len(), with(Status::Fails).count(), with(Status::Unknown).count());
+    let some = |count: usize| match (count, total) {
+        (_, 1) => "the assertion is".to_string(),
+        (1, _) => format!("1 of {total} assertions is"),
+        _ if count == total => format!("all {total} assertions are"),
+        _ => format!("{count} of {total} assertions are"),
+    };
+    if let Some(Cause::Undefined { what, .. }) = outcome.counterexamples.first().map(|run| &run.cause) {
+        (Verdict::Violated, format!("Violated: in a run, {}.", what.message))
+    } else if invalid > 0 {
+        (Verdict::Violated, format!("Violated: {} invalid.", some(invalid)))
+    } else if let Some(first) = with(Status::Unknown).next() {
+        (Verdict::Unknown, format!("Unknown: {} not settled; for `{}`, {}.", some(open), first.text, first.reason))
+    } else {
+        (Verdict::Holds, format!("Holds: {} valid.", some(total)))
+    }
+}

@@ -1,0 +1,115 @@
+//! The report for a person.
+
+use super::diagnostic::diagnostic;
+use super::page::{BAD, DOUBTFUL, FAINT, GOOD, Page, STRONG, padded, widest};
+use super::run::run;
+use super::table::table;
+use super::wrap::filled;
+use crate::base::error::Diagnostic;
+use crate::outcome::{Assertion, Outcome, ProofGraph, Scope, Status, Strengthening, Verdict};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct TextOptions {
+    pub colour: bool,
+    /// Every variable in every state, and not only what a step changes.
+    pub full_states: bool,
+}
+
+pub(crate) fn text(outcome: &Outcome, seconds: f64, options: TextOptions) -> String {
+    let mut page = Page::new(options.colour);
+    scope(&mut page, &outcome.scope);
+    outcome.warnings.iter().for_each(|warning| diagnostic(&mut page, "warning", DOUBTFUL, warning));
+    table(&mut page, &outcome.obligations, &outcome.scope.invariants);
+    outcome.counterexamples.iter().for_each(|found| run(&mut page, found, options.full_states));
+    assertions(&mut page, &outcome.assertions);
+    outcome.strengthening.iter().for_each(|found| strengthening(&mut page, found));
+    outcome.proof_graph.iter().for_each(|graph| proof_graph(&mut page, graph));
+    conclusion(&mut page, outcome, seconds);
+    page.finish()
+}
+
+fn scope(page: &mut Page, scope: &Scope) {
+    if !scope.model.is_empty() {
+        page.put(STRONG, &scope.model);
+        if !scope.constants.is_empty() {
+            page.plain(" with ");
+            let constants = scope.constants.iter().map(|(name, value)| format!("{name} = {value}"));
+            let constants = filled(constants, ",", page.room());
+            page.plain(&constants);
+        }
+        page.end();
+    }
+    scope.assumptions.iter().chain(&scope.bounds).chain(&scope.notes).for_each(|sentence| page.line(sentence));
+}
+
+fn assertions(page: &mut Page, assertions: &[Assertion]) {
+    let number = |assertion: &Assertion| assertion.number.map(|number| number.to_string()).unwrap_or_default();
+    let (digits, longest) = (widest(assertions.iter().map(number)), widest(assertions.iter().map(|a| &a.text)));
+    page.gap();
+    for assertion in assertions {
+        let (style, status) = match assertion.status {
+            Status::Holds => (GOOD, "valid  "),
+            Status::Fails => (BAD, "INVALID"),
+            Status::Unknown => (DOUBTFUL, "unknown"),
+        };
+        page.plain(&format!("  {:>digits$}  ", number(assertion))).put(style, status);
+        page.plain(&format!("  {}   ", padded(&assertion.text, longest))).put(FAINT, &assertion.reason).end();
+    }
+}
+
+fn strengthening(page: &mut Page, found: &Strengthening) {
+    page.gap();
+    let title = match found.lemmas.len() {
+        0 => format!("{} needs no lemma", found.invariant),
+        1 => format!("{} adds 1 lemma", found.invariant),
+        count => format!("{} adds {count} lemmas", found.invariant),
+    };
+    page.put(STRONG, &title).end();
+    for (name, formula) in &found.lemmas {
+        page.plain(&format!("  {name} == ")).line(formula);
+    }
+    page.gap();
+    found.carries.iter().for_each(|sentence| page.line(sentence));
+}
+
+fn proof_graph(page: &mut Page, graph: &ProofGraph) {
+    page.gap();
+    page.put(STRONG, "What each conjunct needs").end();
+    let needs: Vec<_> = graph.needs.iter().filter(|need| !need.lemmas.is_empty()).collect();
+    let margin = widest(needs.iter().map(|need| &need.conjunct));
+    let longest = widest(needs.iter().map(|need| &need.action));
+    for need in &needs {
+        let under = if need.action.is_empty() { "     " } else { "under" };
+        page.plain(&format!("  {} {under} {}  needs ", padded(&need.conjunct, margin), padded(&need.action, longest)));
+        let lemmas = filled(need.lemmas.iter().cloned(), ",", page.room());
+        page.line(&lemmas);
+    }
+    if needs.is_empty() {
+        page.line("  Each is preserved without the others.");
+    }
+    if !graph.unneeded.is_empty() {
+        page.line(&format!("  Nothing else needs {}.", graph.unneeded.join(", ")));
+    }
+}
+
+fn conclusion(page: &mut Page, outcome: &Outcome, seconds: f64) {
+    let (label, style) = match outcome.verdict {
+        Verdict::Holds => ("note", GOOD.bold()),
+        Verdict::Unknown => ("unknown", DOUBTFUL),
+        Verdict::Violated | Verdict::NotInductive => ("note", BAD),
+        Verdict::Error => ("error", BAD),
+    };
+    let is_message = |error: &Diagnostic| error.message == outcome.message;
+    let adds_nothing = |error: &Diagnostic| {
+        error.position.is_none()
+            && error.help.is_none()
+            && !is_message(error)
+            && outcome.message.contains(&error.message)
+    };
+    outcome.errors.iter().filter(|error| !adds_nothing(error)).for_each(|error| diagnostic(page, label, style, error));
+    page.gap();
+    if !outcome.errors.iter().any(is_message) {
+        page.put(style, outcome.message.trim_end_matches('.')).line(&format!(" ({seconds:.2} s)."));
+    }
+    outcome.hints.iter().for_each(|hint| page.line(hint));
+}
