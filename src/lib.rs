@@ -15,6 +15,8 @@ mod check;
 mod circuit;
 mod cli;
 mod csp;
+#[cfg(test)]
+mod differential;
 mod engine;
 mod eval;
 mod finite;

@@ -2,7 +2,8 @@
 
 use super::Problem;
 use crate::base::error::{Diagnostic, Error, Result};
-use crate::finite::{Effort, Encoder};
+use crate::circuit::{Assignment, Lit};
+use crate::finite::{Effects, Effort, Encoder};
 use crate::solver;
 
 /// Larger sizes find little more, and can prove nothing.
@@ -44,13 +45,24 @@ impl Shortfall {
 }
 
 /// What a solution that the evaluator rejects means: more effort is due, or else the tool is wrong.
-pub(super) fn excuse(encoder: &Encoder<'_>, rejection: Error, doubted: bool) -> Result<Error> {
+pub(super) fn excuse(
+    encoder: &Encoder<'_>,
+    rejection: Error,
+    effects: &[Effects],
+    solution: &mut Assignment,
+) -> Result<Error> {
+    let mut occurs =
+        |effect: fn(&Effects) -> Lit| effects.iter().any(|effects| solution.truth(&encoder.circuit, effect(effects)));
+    let (doubted, faulted) = (occurs(|effects| effects.doubt), occurs(|effects| effects.fault));
     match rejection {
         Error::Internal(_) if doubted || encoder.approximate => {
             let too_coarse =
                 || Error::GaveUp(Diagnostic::new("the encoding had to approximate, and what it found does not replay"));
             Ok(encoder.obstacle().filter(|_| doubted).unwrap_or_else(too_coarse))
         }
+        Error::Internal(_) if faulted => Ok(Error::GaveUp(Diagnostic::new(
+            "in some state an operand is undefined, although its value is not needed there; TLC would stop at it",
+        ))),
         other => Err(other),
     }
 }

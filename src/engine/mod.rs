@@ -8,6 +8,7 @@ mod initial;
 pub(crate) mod replay;
 mod scope;
 mod search;
+pub(crate) mod symmetry;
 
 pub(crate) use scope::within_scope;
 

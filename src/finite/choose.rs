@@ -70,7 +70,7 @@ impl Encoder<'_> {
         Ok(result)
     }
 
-    /// Raises a doubt where interchangeable values occur in the items, and two items are present or `always` holds.
+    /// Raises a risk where interchangeable values occur in the items, and two items are present or `always` holds.
     pub(super) fn depends_on_order(&mut self, items: &[Guarded], always: Lit) {
         if self.interchangeable.is_empty() || !items.iter().any(|item| self.has_interchangeable(item.1)) {
             return;
@@ -80,7 +80,8 @@ impl Encoder<'_> {
             let second = self.circuit.and(one, present);
             (one, two) = (self.circuit.or(one, present), self.circuit.or(two, second));
         }
-        self.raise(Effects { doubt: two, ..Effects::NONE });
+        self.approximate |= two != Lit::FALSE;
+        self.raise(Effects { risk: two, ..Effects::NONE });
     }
 
     fn has_interchangeable(&self, sym: Sym) -> bool {

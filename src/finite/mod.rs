@@ -10,6 +10,7 @@ mod compare;
 mod cover;
 mod effects;
 mod facts;
+mod footprint;
 mod fresh;
 mod functions;
 mod integers;
@@ -25,6 +26,7 @@ mod witnesses;
 
 pub(crate) use actions::{Transition, Transitions};
 pub(crate) use effects::{Effects, Judgement};
+pub(crate) use footprint::Footprint;
 pub(crate) use value::Sym;
 
 use crate::base::budget::Budget;
@@ -74,7 +76,7 @@ pub(crate) struct Encoder<'m> {
     pub approximate: bool,
     /// The variables whose sets are not made dense.
     pub sparse: Vec<bool>,
-    /// Model values that the caller treats as interchangeable. Whatever depends on their order is put in doubt.
+    /// Model values that the caller treats as interchangeable. Whatever depends on their order raises a risk.
     pub interchangeable: FxHashSet<Value>,
 }
 
@@ -106,6 +108,19 @@ impl<'m> Encoder<'m> {
         let scope = self.top_scope(state, next);
         let (truth, effects) = self.isolated(|this| this.shared_truth(formula, &scope, translate::Mode::Value))?;
         Ok(Judgement { truth, effects })
+    }
+
+    /// The value of any state-level expression, and whether it reads a witness, which only a solver can set.
+    #[cfg(test)]
+    pub fn translation(&mut self, expr: Expr, state: &[Sym]) -> Result<(Sym, Effects, bool)> {
+        let scope = self.top_scope(state, None);
+        let (value, effects) =
+            self.isolated(|this| this.value(expr, &scope).and_then(|value| this.listed_throughout(value)))?;
+        let (mut read, mut given) = (vec![effects.fault, effects.risk, effects.doubt], Vec::new());
+        self.literals(value, &mut read);
+        state.iter().for_each(|&value| self.literals(value, &mut given));
+        let given = self.circuit.variables(&given, 0);
+        Ok((value, effects, self.circuit.variables(&read, 0).iter().any(|input| Some(input) > given.last())))
     }
 
     /// Whether two states agree on every variable that the formula reads.

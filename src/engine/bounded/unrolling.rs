@@ -1,17 +1,22 @@
 //! A run as a chain of symbolic states. Each is computed from the one before, so it can hold only
 //! what that many steps can reach.
 
+use super::Label;
+use super::ordering::Ordering;
+use super::precedence::Precedence;
 use crate::base::budget::Meter;
 use crate::base::error::{Error, Result};
+use crate::base::value::Value;
 use crate::circuit::Lit;
 use crate::engine::attempts::{Shortfall, excuse};
 use crate::engine::initial::Initial;
 use crate::engine::replay::Replay;
-use crate::engine::{Problem, induction};
-use crate::finite::{Effort, Encoder, Sym, Transition};
-use crate::model::{Conjunct, Model};
+use crate::engine::{Problem, induction, symmetry};
+use crate::finite::{Effects, Effort, Encoder, Sym, Transition};
+use crate::model::Conjunct;
 use crate::outcome::Counterexample;
 use crate::solver::{self, Solver};
+use std::collections::BTreeMap;
 
 /// Once the search has done this much work, an induction is tried, with this much again ten times over.
 const WORK_BEFORE_INDUCTION: u64 = 200_000;
@@ -25,16 +30,18 @@ pub(super) struct Progress {
     pub size: (u64, u64),
     sparse: Vec<bool>,
     tried_induction: bool,
+    interchangeable: Vec<Vec<Value>>,
 }
 
 impl Progress {
-    pub fn new(model: &Model) -> Progress {
+    pub fn new(problem: Problem<'_>) -> Progress {
         Progress {
             clear: 0,
             at_every_depth: None,
             gates: 0,
             size: (0, 0),
-            sparse: vec![false; model.variables.len()],
+            sparse: vec![false; problem.model.variables.len()],
+            interchangeable: symmetry::interchangeable(problem),
             tried_induction: false,
         }
     }
@@ -60,12 +67,25 @@ pub(super) fn search(
         let problem = Problem { budget: &budget, ..problem };
         let mut encoder = Encoder::new(problem.model, problem.budget, effort);
         encoder.sparse = progress.sparse.clone();
+        encoder.interchangeable = progress.interchangeable.iter().flatten().cloned().collect();
+        let (ordering, precedence) = (Ordering::new(problem), Precedence::new(&progress.interchangeable));
         let solver = solver::start(problem.settings.solver, effort.integers, problem.budget)?;
-        let mut run = Unrolling { problem, encoder, solver, states: Vec::new(), meter: &meter };
+        let mut run = Unrolling {
+            problem,
+            encoder,
+            solver,
+            ordering,
+            precedence,
+            labels: BTreeMap::new(),
+            states: Vec::new(),
+            meter: &meter,
+        };
         let ending = run.extend(depth, progress);
         (progress.gates, progress.size) = (run.encoder.circuit.size() as u64, run.solver.size());
         return Ok(match ending? {
             Ending::Again => continue,
+            // The order of model values may be what made the difference.
+            Ending::Spurious(_) if !std::mem::take(&mut progress.interchangeable).is_empty() => continue,
             Ending::Clear => (None, Shortfall::of(&run.encoder, None)),
             Ending::Fails(found) => (Some(*found), Shortfall::default()),
             Ending::Spurious(why) => (None, Shortfall::of(&run.encoder, Some(why))),
@@ -79,13 +99,17 @@ struct Unrolling<'a> {
     solver: Box<dyn Solver>,
     states: Vec<Vec<Sym>>,
     meter: &'a Meter,
+    ordering: Option<Ordering>,
+    precedence: Precedence,
+    /// Which label the last step has.
+    labels: BTreeMap<Label, Lit>,
 }
 
 /// What can be said of the end of a run.
 #[derive(Default)]
 struct Frontier {
     failures: Vec<Lit>,
-    doubts: Vec<Lit>,
+    effects: Vec<Effects>,
     /// That the run may go on.
     constraints: Vec<Lit>,
     /// Each with the index of its action.
@@ -180,7 +204,7 @@ impl Unrolling<'_> {
         ];
         for (formula, state, next, is_goal) in formulas.concat() {
             let judgement = encoder.judge(formula, state, next)?;
-            frontier.doubts.push(judgement.effects.doubt);
+            frontier.effects.push(judgement.effects);
             if is_goal {
                 frontier.failures.push(judgement.may_fail(&mut encoder.circuit));
             } else {
@@ -197,7 +221,7 @@ impl Unrolling<'_> {
             let steps = encoder.transitions(action, last)?;
             let trouble = steps.effects.any(&mut encoder.circuit);
             frontier.failures.push(encoder.circuit.and(goes_on, trouble));
-            frontier.doubts.push(steps.effects.doubt);
+            frontier.effects.push(steps.effects);
             frontier.transitions.extend(steps.all.into_iter().map(|transition| (index, transition)));
             disabled.push(if task.deadlock { encoder.may_be_disabled(action.formula, last)? } else { Lit::FALSE });
         }
@@ -215,13 +239,39 @@ impl Unrolling<'_> {
             return Ok(false);
         }
         let transitions: Vec<&Transition> = frontier.transitions.iter().map(|(_, transition)| transition).collect();
-        let (next, _, taken) = self.encoder.take_one(&transitions, &last)?;
+        let (next, options, taken) = self.encoder.take_one(&transitions, &last)?;
+        let mut labels: BTreeMap<Label, Vec<Lit>> = BTreeMap::new();
+        for ((action, transition), option) in frontier.transitions.into_iter().zip(options) {
+            labels.entry((action, transition.label)).or_default().push(option);
+        }
+        let labels = labels.into_iter().map(|(label, options)| (label, self.encoder.circuit.any(options))).collect();
+        let canonical = self.canonical(labels, &last)?;
+
         let known = frontier.failures.iter().map(|&failure| !failure);
-        for fact in known.chain(frontier.constraints).chain([taken]) {
+        for fact in known.chain(frontier.constraints).chain([taken, canonical]) {
             self.solver.assert(&self.encoder.circuit, fact)?;
         }
         self.states.push(next);
         Ok(true)
+    }
+
+    /// That a step with these labels from `state` keeps the run the least of its kind.
+    fn canonical(&mut self, labels: BTreeMap<Label, Lit>, state: &[Sym]) -> Result<Lit> {
+        let renamed = self.precedence.restrict(&mut self.encoder.circuit, &labels);
+        let mut reordered = Lit::TRUE;
+        if let Some(mut ordering) = self.ordering.take() {
+            // The loose state is no state of a run, so whatever goes wrong in it only ends the reduction.
+            let bounds = self.encoder.bounds.clone();
+            if ordering.observe(self.problem, &mut self.encoder, state).unwrap_or(false)
+                && bounds == self.encoder.bounds
+            {
+                reordered = ordering.restrict(&mut self.encoder, &self.labels, &labels);
+                self.ordering = Some(ordering);
+            }
+            self.encoder.bounds = bounds;
+        }
+        self.labels = labels;
+        Ok(self.encoder.circuit.and(renamed, reordered))
     }
 
     fn replay(&mut self, frontier: &Frontier) -> Result<Ending> {
@@ -231,10 +281,7 @@ impl Unrolling<'_> {
             self.states.iter().map(|state| self.encoder.decode_state(state, &mut solution)).collect::<Result<_>>();
         match states.and_then(|states| Replay::new(model, task, budget).run(states)) {
             Ok(found) => Ok(Ending::Fails(Box::new(found))),
-            Err(rejection) => {
-                let doubted = frontier.doubts.iter().any(|&doubt| solution.truth(&self.encoder.circuit, doubt));
-                excuse(&self.encoder, rejection, doubted).map(Ending::Spurious)
-            }
+            Err(rejection) => excuse(&self.encoder, rejection, &frontier.effects, &mut solution).map(Ending::Spurious),
         }
     }
 }

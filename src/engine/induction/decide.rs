@@ -7,6 +7,7 @@ use crate::circuit::{Assignment, Lit};
 use crate::engine::Problem;
 use crate::engine::attempts::excuse;
 use crate::engine::replay::Replay;
+use crate::finite::Effects;
 use crate::outcome::{Counterexample, Obligation, ObligationKind, Outcome, Status, Verdict};
 use crate::solver::{self, Answer, Solver};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -201,22 +202,18 @@ impl Column<'_> {
     /// With no goal, the failure is the action's own.
     fn examine(&self, solver: &mut dyn Solver, failure: Lit, goal: Option<&Goal<'_>>) -> Result<Finding> {
         let encoder = &self.encoding.encoder;
-        let mut doubts = vec![self.case.doubt, goal.map_or(Lit::FALSE, |goal| goal.doubt)];
-        doubts.retain(|&doubt| doubt != Lit::FALSE);
         if failure == Lit::FALSE || !solver.is_satisfiable(&encoder.circuit, &[failure])? {
             return Ok(Finding::Holds);
         }
-        let mut wishes: Vec<Lit> = doubts.iter().map(|&doubt| !doubt).collect();
+        let effects: Vec<Effects> = self.case.effects.iter().copied().chain(goal.map(|goal| goal.effects)).collect();
+        let mut wishes: Vec<Lit> = effects.iter().map(|effects| !effects.doubt).collect();
         let (mut members, mut others) = (Vec::new(), Vec::new());
         self.case.before.iter().for_each(|&value| encoder.growth(value, &mut members, &mut others));
         wishes.extend(members.into_iter().chain(others).map(|lit| !lit));
         let mut solution = solver::prefer(solver, &encoder.circuit, &[failure], &wishes, PATIENCE)?;
         match self.replay(&mut solution, goal) {
             Ok(found) => Ok(Finding::Fails(Box::new(found))),
-            Err(rejection) => {
-                let doubted = doubts.iter().any(|&doubt| solution.truth(&encoder.circuit, doubt));
-                excuse(encoder, rejection, doubted).map(Finding::Spurious)
-            }
+            Err(rejection) => excuse(encoder, rejection, &effects, &mut solution).map(Finding::Spurious),
         }
     }
 

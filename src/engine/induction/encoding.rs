@@ -5,7 +5,7 @@ use crate::base::error::{Error, Result};
 use crate::circuit::Lit;
 use crate::engine::Problem;
 use crate::engine::initial::Initial;
-use crate::finite::{Effort, Encoder, Sym};
+use crate::finite::{Effects, Effort, Encoder, Sym};
 use crate::model::{Action, Conjunct, Expr};
 use crate::outcome::ObligationKind;
 
@@ -28,8 +28,8 @@ pub(crate) struct Case<'a> {
     pub taken: Lit,
     /// That the action may need an undefined value.
     pub trouble: Lit,
-    /// That the encoder does not know some premise, or the step.
-    pub doubt: Lit,
+    /// Those of the premises and of the step.
+    pub effects: Vec<Effects>,
     pub before: Vec<Sym>,
     pub after: Vec<Sym>,
     pub goals: Vec<Goal<'a>>,
@@ -39,7 +39,7 @@ pub(crate) struct Goal<'a> {
     pub conjunct: &'a Conjunct,
     /// Unsatisfiable together with the premises if the obligation holds.
     pub failure: Lit,
-    pub doubt: Lit,
+    pub effects: Effects,
 }
 
 fn formulas<'c>(conjuncts: impl IntoIterator<Item = &'c Conjunct>) -> Vec<Expr> {
@@ -70,7 +70,7 @@ impl<'a> Encoding<'a> {
             let mut case = encoding.case(ObligationKind::Step, &stepping, &hypothesis.conjuncts, &task.constraints)?;
             case.action = Some(action);
             if settings.settled_actions.contains(&action.name) {
-                let settled = |conjunct| Goal { conjunct, failure: Lit::FALSE, doubt: Lit::FALSE };
+                let settled = |conjunct| Goal { conjunct, failure: Lit::FALSE, effects: Effects::NONE };
                 case.goals = wanted(&hypothesis.conjuncts).chain(wanted(&task.steps)).map(settled).collect();
             } else {
                 encoding.take_step(&mut case, action)?;
@@ -101,14 +101,14 @@ impl<'a> Encoding<'a> {
         constraints: &[Conjunct],
     ) -> Result<Case<'a>> {
         let encoder = &mut self.encoder;
-        let (mut holds, mut doubts) = (Vec::new(), Vec::new());
+        let (mut holds, mut effects) = (Vec::new(), Vec::new());
         for conjunct in premises.iter().chain(constraints) {
             let judgement = encoder.judge(conjunct.formula, state, None)?;
             holds.push(judgement.may_hold(&mut encoder.circuit));
-            doubts.push(judgement.effects.doubt);
+            effects.push(judgement.effects);
         }
         let constrained = encoder.circuit.all(holds.split_off(premises.len()));
-        let (before, after, doubt) = (state.to_vec(), state.to_vec(), encoder.circuit.any(doubts));
+        let (before, after) = (state.to_vec(), state.to_vec());
         Ok(Case {
             kind,
             action: None,
@@ -116,7 +116,7 @@ impl<'a> Encoding<'a> {
             constrained,
             taken: Lit::TRUE,
             trouble: Lit::FALSE,
-            doubt,
+            effects,
             before,
             after,
             goals: Vec::new(),
@@ -127,7 +127,7 @@ impl<'a> Encoding<'a> {
         let encoder = &mut self.encoder;
         let steps = encoder.transitions(action, &case.before)?;
         case.trouble = steps.effects.any(&mut encoder.circuit);
-        case.doubt = encoder.circuit.or(case.doubt, steps.effects.doubt);
+        case.effects.push(steps.effects);
         let (after, _, taken) = encoder.take_one(&steps.all.iter().collect::<Vec<_>>(), &case.before)?;
         case.taken = taken;
         if taken != Lit::FALSE {
@@ -152,7 +152,7 @@ impl<'a> Encoding<'a> {
                 && case.kind == ObligationKind::Step
                 && encoder.reads_alike(conjunct.formula, &case.before, &case.after);
             let failure = if is_unchanged { Lit::FALSE } else { judgement.may_fail(&mut encoder.circuit) };
-            case.goals.push(Goal { conjunct, failure, doubt: judgement.effects.doubt });
+            case.goals.push(Goal { conjunct, failure, effects: judgement.effects });
         }
         Ok(())
     }

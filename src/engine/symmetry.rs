@@ -1,0 +1,99 @@
+//! Which model values can be exchanged without changing the task. No SYMMETRY line is trusted.
+//!
+//! A model value enters a formula only through a literal, and every operator treats all model values alike but
+//! for those that look at their order. Where one of those is constant, its value is examined here; where it
+//! is not, the encoder reports the states in which the order matters.
+
+use super::Problem;
+use crate::base::value::Value;
+use crate::eval::Evaluator;
+use crate::model::{Expr, Kind, Level, Op};
+use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
+
+/// An exchange of two model values.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Swap(pub Value, pub Value);
+
+impl Swap {
+    pub fn apply(&self, value: &Value) -> Value {
+        match value {
+            Value::Model(_) if *value == self.0 => self.1.clone(),
+            Value::Model(_) if *value == self.1 => self.0.clone(),
+            Value::Set(members) => Value::set(members.iter().map(|member| self.apply(member)).collect()),
+            Value::Seq(items) => Value::Seq(items.iter().map(|item| self.apply(item)).collect()),
+            Value::Fun(pairs) => {
+                Value::function(pairs.iter().map(|(key, value)| (self.apply(key), self.apply(value))).collect())
+            }
+            _ => value.clone(),
+        }
+    }
+}
+
+/// Classes of two or more model values, each in order, within which any permutation keeps the task as it is.
+pub(crate) fn interchangeable(problem: Problem<'_>) -> Vec<Vec<Value>> {
+    let Some(constants) = constants_of(problem) else { return Vec::new() };
+    let mut atoms = BTreeSet::new();
+    constants.iter().for_each(|constant| add_model_values(constant, &mut atoms));
+    let mut classes: Vec<Vec<Value>> = Vec::new();
+    for atom in atoms {
+        let is_alike = |class: &&mut Vec<Value>| {
+            let swap = Swap(class[0].clone(), atom.clone());
+            constants.iter().all(|constant| swap.apply(constant) == *constant)
+        };
+        match classes.iter_mut().find(is_alike) {
+            Some(class) => class.push(atom),
+            None => classes.push(vec![atom]),
+        }
+    }
+    classes.retain(|class| class.len() > 1);
+    classes
+}
+
+/// The values that a symmetry must keep, or `None` if one of them cannot be evaluated.
+fn constants_of(Problem { model, task, budget, .. }: Problem<'_>) -> Option<FxHashSet<Value>> {
+    let evaluator = Evaluator::new(model, budget);
+    let goals =
+        [&task.invariant, &task.initially, &task.always, &task.steps, &task.constraints, &task.action_constraints];
+    let formulas = goals.into_iter().flatten().chain([&task.init]).map(|goal| goal.formula);
+    let mut pending: Vec<Expr> = formulas.chain(task.actions.iter().map(|action| action.formula)).collect();
+    let (mut seen, mut constants) = (FxHashSet::default(), FxHashSet::default());
+    while let Some(expr) = pending.pop() {
+        let node = model.node(expr);
+        let is_closed = node.level == Level::Constant && node.free.is_empty();
+        match &node.kind {
+            _ if !seen.insert(expr) => {}
+            Kind::Literal(value) => constants.extend([value.clone()]),
+            Kind::Choose(..) if is_closed => constants.extend([evaluator.constant(expr).ok()?]),
+            Kind::Op(Op::SetOf, _) if is_closed && is_written_out(model, expr) => {
+                constants.extend([evaluator.constant(expr).ok()?])
+            }
+            Kind::Call(id, operands) => pending.extend(operands.iter().chain([&model.definition(*id).body])),
+            kind => pending.extend(kind.children()),
+        }
+    }
+    Some(constants)
+}
+
+/// Whether it is made of literals, names, sets and tuples, so that evaluating it is cheap.
+fn is_written_out(model: &crate::model::Model, expr: Expr) -> bool {
+    match model.kind(expr) {
+        Kind::Literal(_) => true,
+        Kind::Call(id, operands) => {
+            operands.is_empty() && matches!(model.kind(model.definition(*id).body), Kind::Literal(_))
+        }
+        Kind::Op(Op::SetOf | Op::Tuple, parts) => parts.iter().all(|&part| is_written_out(model, part)),
+        _ => false,
+    }
+}
+
+fn add_model_values(value: &Value, atoms: &mut BTreeSet<Value>) {
+    match value {
+        Value::Model(_) => atoms.extend([value.clone()]),
+        Value::Set(parts) | Value::Seq(parts) => parts.iter().for_each(|part| add_model_values(part, atoms)),
+        Value::Fun(pairs) => {
+            pairs.iter().flat_map(|pair| [&pair.0, &pair.1]).for_each(|part| add_model_values(part, atoms))
+        }
+        _ => {}
+    }
+}
