@@ -24,12 +24,13 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Syntax<T> {
     pub tree: Result<T>,
     pub warnings: Vec<Diagnostic>,
-    /// Every identifier and string, in order. TLC orders strings and model values by their first appearance.
+    /// What TLC interns as it parses this text, in order: the identifiers, and outside a module the strings too.
     pub words: Vec<String>,
 }
 
 fn finish<'a, T>(mut parser: Parser<'a>, parse: impl FnOnce(&mut Parser<'a>) -> Parsed<T>) -> Syntax<T> {
-    let words = parser.words();
+    let is_module = parser.is("----");
+    let words = parser.words(!is_module);
     let tree = match parse(&mut parser) {
         Ok(tree) if parser.errors.is_empty() => Ok(tree),
         // An ambiguous alignment may be the cause, so it is shown with the errors.

@@ -54,11 +54,11 @@ impl<'a> Parser<'a> {
         Parser { sources, tokens, brackets, at: 0, fence: None, depth: 0, in_proof: false, errors, warnings }
     }
 
-    /// Every identifier and string, in order.
-    pub fn words(&self) -> Vec<String> {
+    /// Every identifier, and every string if asked, in order.
+    pub fn words(&self, strings: bool) -> Vec<String> {
         let word = |token: &Token| match token.kind {
             TokenKind::Identifier => Some(self.text(*token).to_string()),
-            TokenKind::String => Some(unescape(self.text(*token))),
+            TokenKind::String if strings => Some(unescape(self.text(*token))),
             _ => None,
         };
         self.tokens.iter().filter_map(word).collect()

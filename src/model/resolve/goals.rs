@@ -3,8 +3,8 @@
 use super::Resolver;
 use super::scope::{Symbol, Undeclared};
 use crate::base::request::Request;
-use crate::model::Conjunct;
 use crate::model::split::Goals;
+use crate::model::{Conjunct, Level};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::config::{Config, Section};
 use crate::syntax::parse_expression;
@@ -22,7 +22,9 @@ impl Resolver {
             action_constraints: self.section(config, Section::ActionConstraint),
             types: match &request.types {
                 Some(name) => self.flag("--types", name),
-                None => TYPE_INVARIANTS.iter().find_map(|name| self.by_default(name)),
+                None => TYPE_INVARIANTS.iter().find_map(|name| {
+                    self.by_default(name).filter(|types| self.model.node(types.formula).level <= Level::State)
+                }),
             },
             shown: self.flags("--show", &request.show),
             deadlock: request.deadlock || config.deadlock,

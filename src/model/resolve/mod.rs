@@ -141,7 +141,9 @@ impl Resolver {
         if let Some(atom) = self.model.atoms.get(text) {
             return *atom;
         }
-        let atom = Atom::ranked(self.library.ranks.get(text).copied().unwrap_or(u32::MAX), text);
+        // TLC interns a module's strings only after it has parsed everything, in the order in which it resolves them.
+        let late = u32::MAX / 2 + self.model.atoms.len() as u32;
+        let atom = Atom::ranked(self.library.ranks.get(text).copied().unwrap_or(late), text);
         self.model.atoms.insert(text.to_string(), atom);
         atom
     }

@@ -55,10 +55,7 @@ pub(super) fn task(model: &mut Model, mut goals: Goals) -> Result<Task> {
         actions,
         invariant_names: goals.invariants.iter().map(|goal| goal.name.clone()).collect(),
         invariant: invariant::conjuncts(model, &goals.invariants),
-        types: goals
-            .types
-            .filter(|types| level(model, types.formula) <= Level::State)
-            .map(|types| at_definition(model, types)),
+        types: goals.types.map(|types| at_definition(model, types)),
         initially: properties.initially,
         always: properties.always,
         steps: properties.steps,
@@ -99,6 +96,7 @@ fn check_levels(model: &Model, goals: &Goals) -> Result<()> {
         ("initial predicate", goals.init.as_slice(), Level::State),
         ("next-state action", goals.next.as_slice(), Level::Action),
         ("invariant", &goals.invariants, Level::State),
+        ("type invariant", goals.types.as_slice(), Level::State),
         ("constraint", &goals.constraints, Level::State),
         ("action constraint", &goals.action_constraints, Level::Action),
         ("expression to show", &goals.shown, Level::State),

@@ -63,9 +63,10 @@ fn a_choice_outside_a_constant_set_is_a_fresh_value() {
 }
 
 #[test]
-fn atoms_are_ordered_by_first_appearance_with_the_configuration_first() {
-    let model = project("CONSTANT S\nearly == 1\nX == {\"z\", \"early\", \"m\"}").config("CONSTANT S = {q, p}").model();
-    assert!(["q", "p", "early", "z", "m"].map(|name| model.atom(name)).is_sorted());
+fn atoms_are_in_the_order_that_tlc_gives_them() {
+    let source = project("EXTENDS B\nCONSTANT S\nearly == 1\nX == {\"z\", \"early\", \"m\", \"k\"}");
+    let model = source.module("B", "Y == {\"r\", \"k\"}").config("CONSTANT S = {q, p}").model();
+    assert!(["q", "p", "early", "r", "k", "z", "m"].map(|name| model.atom(name)).is_sorted());
 }
 
 #[test]
