@@ -95,7 +95,7 @@ impl Evaluator<'_> {
 
     /// Accounts for work on this many elements.
     #[inline]
-    pub(super) fn spend(&self, elements: usize) -> Eval<()> {
+    pub fn spend(&self, elements: usize) -> Eval<()> {
         match (self.ticks_left.get() as usize).checked_sub(elements) {
             Some(left) => self.ticks_left.set(left as u32),
             None => self.check_budget()?,

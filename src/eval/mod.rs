@@ -15,6 +15,8 @@ mod scope;
 mod sequences;
 mod sets;
 mod size;
+#[cfg(test)]
+pub(crate) mod tests;
 mod values;
 
 pub(crate) use fault::{Eval, Fault};

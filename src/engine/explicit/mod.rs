@@ -5,6 +5,8 @@ pub(crate) mod interner;
 mod memo;
 mod sample;
 mod store;
+#[cfg(test)]
+mod tests;
 mod tla;
 
 pub(crate) use sample::sample;

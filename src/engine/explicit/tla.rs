@@ -272,12 +272,13 @@ impl<'m> Space for Specification<'m> {
             findings.goal(FAILURE);
             return Ok(());
         };
+        worker.evaluator.spend(self.actions.len() + count)?;
         let successors = std::mem::take(&mut worker.successors);
         for at in (0..count).filter(|_| wanted) {
             let next = &successors[at * state.len()..][..state.len()];
             match self.judge_step(worker, state, next)? {
-                Some(true) => findings.successor(next),
-                Some(false) => {}
+                Some(true) if next != state => findings.successor(next),
+                Some(_) => {}
                 None => findings.goal_beyond(FAILURE, next),
             }
         }
