@@ -157,8 +157,10 @@ pub(crate) struct Step {
     pub action: String,
     pub arguments: Vec<(String, Value)>,
     pub position: Option<Position>,
-    /// For CSP#, the components that took the step; of a handshake, the sender and then the receiver.
+    /// For CSP#, the components that took the step.
     pub parties: Vec<String>,
+    /// Whether the first of the parties sends to the second. If not, they take a shared event together.
+    pub handshake: bool,
 }
 
 /// States that the evaluator has replayed.

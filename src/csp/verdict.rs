@@ -149,7 +149,6 @@ fn conclusion(outcome: &Outcome) -> (Verdict, String) {
     let some = |count: usize| match (count, total) {
         (_, 1) => "the assertion is".to_string(),
         (1, _) => format!("1 of {total} assertions is"),
-        _ if count == total => format!("all {total} assertions are"),
         _ => format!("{count} of {total} assertions are"),
     };
     if let Some(Cause::Undefined { what, .. }) = outcome.counterexamples.first().map(|run| &run.cause) {

@@ -78,7 +78,14 @@ impl System<'_> {
             _ => "tau, ending a part".to_string(),
         };
         let parties = step.parties().map(|party| self.terms.party_name(party).to_string()).collect();
-        Step { action, arguments: Vec::new(), position: node.map(|node| model.sources.position(node.span)), parties }
+        let handshake = step.is_handshake();
+        Step {
+            handshake,
+            action,
+            arguments: Vec::new(),
+            position: node.map(|node| model.sources.position(node.span)),
+            parties,
+        }
     }
 
     /// The first undefined value that a step from this state, or an assertion about it, needs.

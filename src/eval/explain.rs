@@ -184,6 +184,6 @@ impl Evaluator<'_> {
 
     fn named(&self, action: &Action, arguments: Vec<(String, Value)>) -> Step {
         let position = Some(self.model.sources.position(action.span));
-        Step { action: action.name.clone(), arguments, position, parties: Vec::new() }
+        Step { action: action.name.clone(), arguments, position, parties: Vec::new(), handshake: false }
     }
 }

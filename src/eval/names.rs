@@ -186,7 +186,9 @@ impl Evaluator<'_> {
                 Meaning::Deferred(thunk) if thunk.home.viewpoint != s.world.moment.viewpoint => return Ok(None),
                 Meaning::Deferred(thunk) => match thunk.cache.get() {
                     Some(value) => return Ok(Some(Cow::Borrowed(value))),
-                    None if self.model.node(thunk.expr).free.contains(local) => return Ok(None),
+                    None if self.model.node(thunk.expr).free.contains(local) && thunk.sees_itself(*local) => {
+                        return Ok(None);
+                    }
                     None => (thunk.expr, self.approach(thunk.expr)),
                 },
             },

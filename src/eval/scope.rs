@@ -49,6 +49,14 @@ pub(super) struct Thunk<'a> {
     pub home: Moment,
 }
 
+impl Thunk<'_> {
+    /// Whether `name`, which stands for it, means the same inside it. That is so of a LET name, and not of a parameter.
+    pub fn sees_itself(self, name: Local) -> bool {
+        let meaning = self.frames.and_then(|frame| frame.meaning(name));
+        matches!(meaning, Some(Meaning::Deferred(inner)) if std::ptr::eq(inner.cache, self.cache))
+    }
+}
+
 impl<'a> Frame<'a> {
     #[inline(always)]
     fn meaning(&'a self, local: Local) -> Option<Meaning<'a>> {

@@ -37,9 +37,11 @@ Types == [a |-> Nat, b |-> STRING]
 fn check(cases: &[(&str, &str)], run: impl Fn(&Evaluator<'_>, Expr, &[Value]) -> Eval<String> + Sync) {
     let named: Vec<_> = cases.iter().enumerate().map(|(at, case)| format!("Case{at} == {}", case.0)).collect();
     let (model, _) = load(&format!("{DEFINITIONS}{}", named.join("\n")), "INVARIANT Inv");
+    // Only so that a test fails where it would hang.
+    let budget = Budget::default().child(Some(std::time::Duration::from_secs(60)));
     let wrong = |(at, (formula, expected)): (usize, &(&str, &str))| {
         let body = model.definitions.iter().find(|found| found.name == format!("Case{at}")).unwrap().body;
-        let (found, is_fault) = match run(&Evaluator::new(&model, &Budget::default()), body, &[1, 2].map(Value::Int)) {
+        let (found, is_fault) = match run(&Evaluator::new(&model, &budget), body, &[1, 2].map(Value::Int)) {
             Ok(text) => (text, false),
             Err(Fault::Undefined(what)) => (format!("undefined: {}", what.message), true),
             Err(Fault::Stop(error)) => {

@@ -110,6 +110,7 @@ fn step(step: &Step) -> Json {
         "arguments": named_values(&step.arguments),
         "position": step.position.as_ref().map(position),
         "parties": step.parties,
+    "handshake": step.handshake,
     })
 }
 

@@ -24,13 +24,14 @@ pub(super) fn run(page: &mut Page, run: &Counterexample, full_states: bool) {
     }
     page.gap();
     let digits = run.steps.len().to_string().len();
-    for at in 0..run.states.len() {
+    let has_values = !run.variables.is_empty() || !run.shown.is_empty();
+    for at in usize::from(!has_values)..run.states.len() {
         page.plain("  ");
         match (run.from_init, at.checked_sub(1).and_then(|step| run.steps.get(step))) {
             (true, None) => page.put(STRONG, "Initial state"),
             (true, Some(step)) => {
                 page.put(FAINT, &format!("{at:digits$}. ")).put(STRONG, &label(step));
-                page.plain("   ").put(FAINT, &step.parties.join(" -> "))
+                page.plain("   ").put(FAINT, &step.parties.join(if step.handshake { " -> " } else { ", " }))
             }
             (false, None) => {
                 let title = if run.steps.is_empty() { "State" } else { "Before" };

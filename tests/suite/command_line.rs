@@ -104,3 +104,24 @@ fn an_interrupt_still_gives_a_report() {
     assert_eq!(output.status.code(), Some(4));
     assert!(report["message"].as_str().unwrap().contains("interrupted"), "{report}");
 }
+
+#[test]
+fn an_independent_reader_loads_a_trace() {
+    let folder = folder();
+    let python = |script: &str| Command::new("python3").args(["-c", script]).current_dir(folder.path()).output();
+    if !python("import itf_py").is_ok_and(|output| output.status.success()) {
+        return eprintln!("skipped: this needs the Python package itf-py");
+    }
+    let value = r#"[set |-> {<<1, "a">>, <<>>}, map |-> (<<0>> :> {TRUE} @@ -5 :> {}), node |-> n1]"#;
+    let module = "---- MODULE M ----\nEXTENDS Integers, TLC\nCONSTANT V\nVARIABLE x\nInit == x = V\nNext == x' = -7\nInv == x = V\n====";
+    fs::write(folder.path().join("M.tla"), module).unwrap();
+    let flags = format!("--const 'V={value}' --invariant Inv --depth 1 --engine explicit --trace run.json");
+    assert_eq!(indcheck(folder.path(), &format!("bmc M {flags}")).code, 1);
+    let read = python(
+        "import itf_py, json\n\
+         first, last = (state.values['x'] for state in itf_py.trace_from_json(json.load(open('run.json'))).states)\n\
+         print(len(first.set), len(first.map[-5]), first.node, last)",
+    );
+    let read = read.unwrap();
+    assert_eq!(String::from_utf8_lossy(&read.stdout).trim(), "2 0 n1 -7", "{}", String::from_utf8_lossy(&read.stderr));
+}

@@ -30,6 +30,10 @@ impl Transition<'_> {
         self.made.shares[0].cause
     }
 
+    pub fn is_handshake(&self) -> bool {
+        self.made.handshake
+    }
+
     pub fn parties(&self) -> impl Iterator<Item = u32> {
         self.made.shares.iter().filter_map(|share| share.party)
     }

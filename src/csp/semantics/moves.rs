@@ -66,12 +66,13 @@ pub(super) struct Move {
     pub label: Option<Label>,
     /// The operators at sites before this one see a hidden step.
     pub hidden_at: u32,
+    pub handshake: bool,
     synchronises: bool,
 }
 
 impl Move {
     fn new(shares: SmallVec<[Share; 2]>, label: Option<Label>, synchronises: bool) -> Move {
-        Move { shares, hidden_at: if label.is_some() { 0 } else { u32::MAX }, label, synchronises }
+        Move { shares, hidden_at: if label.is_some() { 0 } else { u32::MAX }, label, handshake: false, synchronises }
     }
 
     pub fn is_urgent(&self) -> bool {
@@ -381,7 +382,8 @@ impl<'t> Stepper<'t> {
                 && let data = Data::new(self.terms.model, globals).with(locals)
                 && receive(event, condition.as_ref(), &output.label.fields, data)?.is_some()
             {
-                self.moves.push(Move::new(smallvec![output.share, input.share], Some(output.label.clone()), false));
+                let joint = Move::new(smallvec![output.share, input.share], Some(output.label.clone()), false);
+                self.moves.push(Move { handshake: true, ..joint });
             }
         }
         Ok(())
