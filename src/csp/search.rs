@@ -119,8 +119,10 @@ impl<'t> Space for System<'t> {
         let data = Data::new(self.model, self.globals.get(row[GLOBALS]));
         for (goal, assertion) in self.assertions.iter().enumerate() {
             if let (Claim::Reaches(condition), false) = (&assertion.claim, findings.is_found(goal)) {
-                let reached = data.truth(condition).map(|reached| reached.then(|| findings.goal(goal)).unwrap_or(()));
-                self.caught(reached, |undefined| findings.goal(undefined))?;
+                match data.truth(condition) {
+                    Ok(true) => findings.goal(goal),
+                    other => self.caught(other.map(drop), |undefined| findings.goal(undefined))?,
+                }
             }
         }
         Ok(true)
