@@ -43,6 +43,7 @@ struct Splitter<'a> {
 
 pub(super) fn task(model: &mut Model, mut goals: Goals) -> Result<Task> {
     check_levels(model, &goals)?;
+    let settled = model.nodes.len();
     let (notes, warnings) = (std::mem::take(&mut goals.notes), std::mem::take(&mut goals.warnings));
     let mut splitter = Splitter { model, fuel: UNFOLDING, notes, warnings };
     let (init, next) = splitter.behaviour(&goals)?;
@@ -68,7 +69,7 @@ pub(super) fn task(model: &mut Model, mut goals: Goals) -> Result<Task> {
         warnings,
     };
     // A copy of a recursive LET may have been made before its level was known.
-    if model.nodes.iter().any(|node| matches!(node.kind, Kind::Let(..))) {
+    if model.nodes[settled..].iter().any(|node| matches!(node.kind, Kind::Let(..))) {
         model.settle_levels();
     }
     Ok(task)
