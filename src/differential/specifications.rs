@@ -215,6 +215,11 @@ fn compare(seed: u64) -> (Verdict, Option<usize>) {
         symbolic.message,
         explicit.message
     );
+    let problem = engine::Problem { model: &model, task: &task, settings: &Settings::default(), budget: &budget };
+    if let Some(steps) = engine::bounded::by_frames_alone(problem, DEPTH).filter(|_| explicit.verdict != Verdict::Error)
+    {
+        assert_eq!(steps, shortest(&explicit).1, "seed {seed}: the frames disagree\n{text}{config}");
+    }
     (induced.verdict, shortest(&symbolic).1)
 }
 

@@ -1,7 +1,7 @@
 //! The ways to decide a task. Engines return data and print nothing.
 
 mod attempts;
-mod bounded;
+pub(crate) mod bounded;
 pub(crate) mod explicit;
 pub(crate) mod induction;
 mod initial;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 /// Alternatives of one class are merged part by part; those of different classes stay apart.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Class {
+pub(super) enum Class {
     Scalar(Sym),
     Number,
     /// Records with different fields are kept apart, so that no mixture of two message shapes arises.
@@ -69,7 +69,7 @@ impl Encoder<'_> {
         cases.pop().map_or(Lit::FALSE, |default| self.circuit.select(&cases, default.1))
     }
 
-    fn class(&self, sym: Sym) -> Class {
+    pub(super) fn class(&self, sym: Sym) -> Class {
         match self.form(sym) {
             Form::Bits(_) | Form::Term(_) => Class::Number,
             Form::Function { entries, .. } => {

@@ -15,6 +15,7 @@ mod fresh;
 mod functions;
 mod integers;
 mod lazy;
+mod loose;
 mod merge;
 mod quantifiers;
 mod scope;
@@ -27,6 +28,7 @@ mod witnesses;
 pub(crate) use actions::{Transition, Transitions};
 pub(crate) use effects::{Effects, Judgement};
 pub(crate) use footprint::Footprint;
+pub(crate) use loose::Place;
 pub(crate) use value::Sym;
 
 use crate::base::budget::Budget;

@@ -22,6 +22,7 @@ pub(crate) struct Cadical {
     solver: CaDiCal,
     cnf: Cnf,
     budget: Budget,
+    constraint: Option<Vec<i32>>,
 }
 
 impl Cadical {
@@ -33,7 +34,7 @@ impl Cadical {
         solver.set("phase", 0);
         solver.set("lucky", 0);
         solver.connect_terminator(Watch(budget.clone()));
-        Cadical { solver, cnf: Cnf::default(), budget: budget.clone() }
+        Cadical { solver, cnf: Cnf::default(), budget: budget.clone(), constraint: None }
     }
 
     /// Adds a clause without making a gate for it.
@@ -41,6 +42,22 @@ impl Cadical {
         let clause: Vec<i32> = options.iter().map(|&option| self.cnf.literal(circuit, option)).collect();
         self.cnf.add(&clause);
         self.flush()
+    }
+
+    /// Adds a clause for the next query alone.
+    pub fn constrain(&mut self, circuit: &Circuit, options: &[Lit]) -> Result<()> {
+        let clause: Vec<i32> = options.iter().map(|&option| self.cnf.literal(circuit, option)).collect();
+        self.flush()?;
+        self.constraint = Some(clause);
+        Ok(())
+    }
+
+    /// Keeps the literal in the solver's hands, for one that many queries will mention.
+    pub fn freeze(&mut self, circuit: &Circuit, lit: Lit) -> Result<()> {
+        let literal = self.cnf.literal(circuit, lit);
+        self.flush()?;
+        self.solver.freeze(literal);
+        Ok(())
     }
 
     /// The value of an input or bound variable in the last query, which was satisfiable.
@@ -68,6 +85,9 @@ impl Solver for Cadical {
         let literals: Vec<i32> = assumptions.iter().map(|&lit| self.cnf.literal(circuit, lit)).collect();
         self.flush()?;
         literals.iter().for_each(|&literal| self.solver.assume(literal));
+        if let Some(clause) = self.constraint.take() {
+            clause.into_iter().chain([0]).for_each(|literal| self.solver.constrain(literal));
+        }
         if let Some(conflicts) = patience {
             self.solver.limit("conflicts", i32::try_from(conflicts).unwrap_or(i32::MAX));
         }

@@ -1,0 +1,115 @@
+//! The methods that can end a bounded search early. They get their turns by counted work, not by the clock.
+
+use super::Ending;
+use super::frames::{Advance, Frames};
+use super::machine::Machine;
+use crate::base::budget::Meter;
+use crate::base::error::Result;
+use crate::base::request::Settings;
+use crate::base::value::Value;
+use crate::engine::replay::Replay;
+use crate::engine::{Problem, induction};
+use std::sync::Arc;
+
+/// A search that needs less work than this is left alone.
+const FIRST_TURN: u64 = 200_000;
+/// The work allowed for the induction, and for building the machine.
+const PREPARATION: u64 = 10_000_000;
+
+enum Stage<'a> {
+    Induction,
+    Machine,
+    Frames(Box<(Machine<'a>, Frames)>),
+    Spent,
+}
+
+pub(super) struct Shortcuts<'a> {
+    problem: Problem<'a>,
+    depth: usize,
+    interchangeable: Vec<Vec<Value>>,
+    /// The work of the unrolling, and their own.
+    meters: [Arc<Meter>; 2],
+    stage: Stage<'a>,
+}
+
+impl<'a> Shortcuts<'a> {
+    pub fn new(problem: Problem<'a>, depth: usize, interchangeable: &[Vec<Value>], meters: [Arc<Meter>; 2]) -> Self {
+        Shortcuts { problem, depth, interchangeable: interchangeable.to_vec(), meters, stage: Stage::Induction }
+    }
+
+    /// Works until it has had its share, and raises `clear` to what it has shown.
+    pub fn take_turn(&mut self, clear: &mut usize) -> Option<Ending> {
+        loop {
+            let [theirs, own] = [0, 1].map(|at| self.meters[at].spent());
+            let share = match &self.stage {
+                Stage::Spent => return None,
+                Stage::Frames(both) if both.1.clear() >= *clear => 4 * theirs,
+                Stage::Frames(both) if both.1.clear() + 2 < *clear => theirs / 3,
+                _ => theirs,
+            };
+            if theirs < FIRST_TURN || own > share {
+                return None;
+            }
+            self.meters[1].allow(if matches!(self.stage, Stage::Frames(_)) { u64::MAX } else { own + PREPARATION });
+            let stage = std::mem::replace(&mut self.stage, Stage::Spent);
+            // Whatever stops a shortcut only ends it: the unrolling will meet the same thing if it matters.
+            let ending = self.advance(stage, clear).unwrap_or(None);
+            if ending.is_some() {
+                return ending;
+            }
+        }
+    }
+
+    fn advance(&mut self, stage: Stage<'a>, clear: &mut usize) -> Result<Option<Ending>> {
+        let problem @ Problem { model, task, budget, .. } = self.problem;
+        match stage {
+            Stage::Induction => {
+                self.stage = Stage::Machine;
+                // An induction does not look at what is undefined in a constraint.
+                let is_covered = task.constraints.is_empty() && task.action_constraints.is_empty();
+                let is_proved = is_covered && induction::proves(Problem { settings: &Settings::default(), ..problem })?;
+                return Ok(is_proved.then_some(Ending::Proved("the invariant is inductive")));
+            }
+            Stage::Machine => {
+                if let Some(machine) = Machine::of(problem, self.depth)? {
+                    let frames = Frames::new(problem, &machine, &self.interchangeable)?;
+                    self.stage = Stage::Frames(Box::new((machine, frames)));
+                }
+            }
+            Stage::Frames(mut both) => {
+                let (machine, frames) = &mut *both;
+                match frames.advance(machine)? {
+                    Advance::Proved => {
+                        return Ok(Some(Ending::Proved("an inductive invariant that implies it was found")));
+                    }
+                    Advance::Fails(states) => {
+                        return Ok(Some(Ending::Fails(Box::new(Replay::new(model, task, budget).run(states)?))));
+                    }
+                    Advance::Onwards => *clear = frames.clear().max(*clear),
+                }
+                if frames.clear() > self.depth {
+                    return Ok(Some(Ending::Clear));
+                }
+                self.stage = Stage::Frames(both);
+            }
+            Stage::Spent => {}
+        }
+        Ok(None)
+    }
+}
+
+/// What property-directed reachability alone says: `Some` of the length of a shortest failing run, if there is one.
+#[cfg(test)]
+pub(crate) fn by_frames_alone(problem: Problem<'_>, depth: usize) -> Option<Option<usize>> {
+    let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
+    let mut shortcuts = Shortcuts::new(problem, depth, &crate::engine::symmetry::interchangeable(problem), meters);
+    let mut stage = Stage::Machine;
+    while !matches!(stage, Stage::Spent) {
+        match shortcuts.advance(stage, &mut 0).ok()? {
+            Some(Ending::Fails(found)) => return Some(Some(found.steps.len())),
+            Some(_) => return Some(None),
+            None => stage = std::mem::replace(&mut shortcuts.stage, Stage::Spent),
+        }
+    }
+    None
+}

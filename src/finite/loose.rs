@@ -1,0 +1,199 @@
+//! Loose states: of the same shape as some others, but with an input of its own for every guard.
+
+use super::Encoder;
+use super::value::{Entry, Form, Guarded, Sym, find_entry, guard_in};
+use crate::base::error::Result;
+use crate::base::value::Value;
+use crate::circuit::{Bits, Lit};
+
+/// One step on the way from a variable to a literal of its value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Place {
+    /// A variable, an alternative that is not ground, or a bit.
+    Nth(usize),
+    /// The value at a key.
+    At(Value),
+    /// A member, or a key of the domain.
+    Has(Value),
+    Is(Value),
+}
+
+/// A literal of a loose value, with its counterpart in another value.
+pub(crate) struct Cell {
+    pub path: Vec<Place>,
+    pub loose: Lit,
+    pub other: Lit,
+    /// Whether it is one of several of which exactly one holds.
+    pub is_option: bool,
+}
+
+#[derive(Default)]
+struct Pairing {
+    path: Vec<Place>,
+    cells: Vec<Cell>,
+    needs: Vec<Lit>,
+}
+
+impl Encoder<'_> {
+    /// A loose value that can be whatever `loose` or `value` can; `loose` itself if it already can.
+    /// `None` if the value has a sparse set or an unbounded integer, whose parts have no fixed place.
+    pub fn loosened(&mut self, loose: Sym, value: Sym) -> Result<Option<Sym>> {
+        if self.admits(loose, value) {
+            return Ok(Some(loose));
+        }
+        let either = self.circuit.input();
+        let merged = self.ite(either, value, loose)?;
+        Ok(self.refreshed(merged))
+    }
+
+    /// May say no where the answer is yes.
+    fn admits(&self, loose: Sym, value: Sym) -> bool {
+        let allows = |loose: Lit, guard: Lit| loose == guard || !loose.is_constant();
+        match (self.form(loose), self.form(value)) {
+            _ if loose == value => true,
+            (_, Form::Choice(options)) => options.iter().all(|option| self.admits(loose, option.1)),
+            (Form::Choice(options), _) => options.iter().any(|option| self.admits(option.1, value)),
+            (Form::Truth(loose), Form::Truth(truth)) => allows(loose, truth),
+            (Form::Bits(loose), Form::Bits(bits)) => loose.least <= bits.least && bits.greatest <= loose.greatest,
+            (Form::Set(loose), Form::Set(members)) => {
+                let mut all = loose.iter().chain(&*members);
+                all.all(|member| allows(guard_in(&loose, member.1), guard_in(&members, member.1)))
+            }
+            (Form::Function { entries: loose, .. }, Form::Function { entries, .. }) => loose
+                .iter()
+                .chain(&*entries)
+                .all(|entry| match (find_entry(&loose, entry.key), find_entry(&entries, entry.key)) {
+                    (Some(loose), Some(entry)) => {
+                        allows(loose.present, entry.present) && self.admits(loose.value, entry.value)
+                    }
+                    (loose, _) => loose.is_some_and(|loose| !loose.present.is_constant()),
+                }),
+            _ => false,
+        }
+    }
+
+    fn refreshed_guard(&mut self, guard: Lit) -> Lit {
+        if guard.is_constant() { guard } else { self.circuit.input() }
+    }
+
+    fn refreshed(&mut self, value: Sym) -> Option<Sym> {
+        Some(match self.form(value) {
+            _ if self.is_ground(value) => value,
+            Form::Truth(truth) => Sym::Truth(self.refreshed_guard(truth)),
+            Form::Bits(bits) => {
+                let bits = Bits::within(bits.least, bits.greatest, |_| self.circuit.input());
+                self.intern(Form::Bits(bits.into()))
+            }
+            Form::Set(members) if members.iter().all(|member| self.is_ground(member.1)) => {
+                let members = members.iter().map(|&(guard, member)| (self.refreshed_guard(guard), member)).collect();
+                self.set(members)
+            }
+            Form::Function { entries, sequence } => {
+                let refresh = |entry: &Entry| {
+                    Some(Entry {
+                        key: entry.key,
+                        present: self.refreshed_guard(entry.present),
+                        value: self.refreshed(entry.value)?,
+                    })
+                };
+                let entries = entries.iter().map(refresh).collect::<Option<_>>()?;
+                self.function(entries, sequence)
+            }
+            Form::Choice(options) => {
+                let guards = self.options(options.len());
+                let options = guards
+                    .into_iter()
+                    .zip(options.iter())
+                    .map(|(guard, option)| Some((guard, self.refreshed(option.1)?)));
+                let options = options.collect::<Option<Vec<Guarded>>>()?;
+                self.choice(options)
+            }
+            _ => return None,
+        })
+    }
+
+    /// Pairs each literal of a loose state with its value in `state`. Also the condition that the pairs describe it.
+    pub fn cells(&mut self, loose: &[Sym], state: &[Sym]) -> Result<(Vec<Cell>, Lit)> {
+        let mut pairing = Pairing::default();
+        for (variable, (&loose, &value)) in loose.iter().zip(state).enumerate() {
+            pairing.path = vec![Place::Nth(variable)];
+            self.isolated(|this| this.pair(loose, value, Lit::TRUE, &mut pairing))?;
+        }
+        Ok((pairing.cells, self.circuit.all(pairing.needs)))
+    }
+
+    /// Where the value is not `live`, its cells get one fixed setting, so that they always spell some loose value.
+    fn pair(&mut self, loose: Sym, value: Sym, live: Lit, pairing: &mut Pairing) -> Result<()> {
+        let (shapes, mut unmatched) = (self.alternatives(loose)?, self.alternatives(value)?);
+        for (nth, &(guard, shape)) in shapes.iter().enumerate() {
+            let alike: Vec<Guarded> =
+                unmatched.extract_if(.., |option| self.class(option.1) == self.class(shape)).collect();
+            let taken = self.circuit.any(alike.iter().map(|option| option.0));
+            let live_here = self.circuit.and(live, taken);
+            pairing.path.push(if self.is_ground(shape) {
+                Place::Is(self.ground_value(shape))
+            } else {
+                Place::Nth(nth)
+            });
+            if !guard.is_constant() {
+                let other = if nth == 0 { self.circuit.implies(live, taken) } else { live_here };
+                pairing.cells.push(Cell { path: pairing.path.clone(), loose: guard, other, is_option: true });
+            }
+            let merged = self.merge(alike)?;
+            self.pair_alternative(shape, merged, live_here, pairing)?;
+            pairing.path.pop();
+        }
+        pairing.needs.extend(unmatched.iter().map(|option| !self.circuit.and(live, option.0)));
+        Ok(())
+    }
+
+    fn pair_alternative(&mut self, loose: Sym, value: Sym, live: Lit, pairing: &mut Pairing) -> Result<()> {
+        let mut flags: Vec<(Place, Lit, Lit)> = Vec::new();
+        let mut needs = Vec::new();
+        match self.form(loose) {
+            _ if self.is_ground(loose) => needs.push(self.equal(loose, value)?),
+            Form::Bits(bits) => {
+                let other = if let Form::Bits(other) = self.form(value) { other } else { bits.clone() };
+                flags.extend(bits.bits.iter().enumerate().map(|(at, &bit)| (Place::Nth(at), bit, other.bit(at))));
+                needs.push(self.circuit.bits_at_most(&Bits::constant(bits.least), &other));
+                needs.push(self.circuit.bits_at_most(&other, &Bits::constant(bits.greatest)));
+            }
+            Form::Set(members) => {
+                let others = self.dense_members(value)?;
+                needs.extend(
+                    others.iter().filter(|other| guard_in(&members, other.1) == Lit::FALSE).map(|other| !other.0),
+                );
+                flags.extend(
+                    members.iter().map(|&(guard, member)| {
+                        (Place::Has(self.ground_value(member)), guard, guard_in(&others, member))
+                    }),
+                );
+            }
+            Form::Function { entries, .. } => {
+                let (others, _) = self.one_function(value)?;
+                needs.extend(
+                    others.iter().filter(|other| find_entry(&entries, other.key).is_none()).map(|other| !other.present),
+                );
+                for entry in entries.iter() {
+                    let other = find_entry(&others, entry.key).unwrap_or(Entry { present: Lit::FALSE, ..*entry });
+                    let (key, live) = (self.ground_value(entry.key), self.circuit.and(live, other.present));
+                    flags.push((Place::Has(key.clone()), entry.present, other.present));
+                    pairing.path.push(Place::At(key));
+                    self.pair(entry.value, other.value, live, pairing)?;
+                    pairing.path.pop();
+                }
+            }
+            _ => needs.push(Lit::FALSE),
+        }
+        for (place, loose, other) in flags {
+            if loose.is_constant() {
+                needs.push(self.circuit.iff(loose, other));
+            } else {
+                let path = [&pairing.path[..], &[place]].concat();
+                pairing.cells.push(Cell { path, loose, other: self.circuit.and(live, other), is_option: false });
+            }
+        }
+        pairing.needs.extend(needs.into_iter().map(|need| self.circuit.implies(live, need)));
+        Ok(())
+    }
+}
