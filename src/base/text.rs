@@ -42,3 +42,9 @@ fn utf8_or_latin1(bytes: &[u8]) -> String {
     }
     text
 }
+
+/// A name as the start of an SMT-LIB symbol. Two names may give the same, so the caller adds a number.
+pub(crate) fn symbol(name: &str) -> String {
+    let lead = (!name.starts_with(|c: char| c.is_ascii_alphabetic())).then_some('_');
+    lead.into_iter().chain(name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' })).collect()
+}

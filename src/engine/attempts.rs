@@ -79,7 +79,7 @@ pub(super) fn escalate<T>(
         let before = effort;
         if best.1.bounded_integers
             && !std::mem::replace(&mut tried_integers, true)
-            && solver::has_integers(problem.settings.solver)
+            && solver::has_integers(problem.settings.solver, problem.budget)
         {
             effort.integers = true;
         } else if effort.level < if best.1.spurious.is_some() { Effort::HIGHEST_LEVEL } else { HIGHEST_LEVEL_FOR_SIZES }

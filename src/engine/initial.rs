@@ -15,7 +15,8 @@ pub(crate) struct Initial {
     pub state: Vec<Sym>,
     /// That `state` satisfies Init.
     pub holds: Lit,
-    trouble: Lit,
+    /// That Init may need an undefined value.
+    pub trouble: Lit,
 }
 
 impl Initial {

@@ -2,6 +2,7 @@
 
 mod attempts;
 pub(crate) mod bounded;
+mod emit;
 pub(crate) mod explicit;
 pub(crate) mod induction;
 mod initial;
@@ -43,6 +44,7 @@ pub(crate) fn check(model: &Model, task: &Task, settings: &Settings, budget: &Bu
 pub(crate) fn bmc(model: &Model, task: &Task, settings: &Settings, budget: &Budget) -> Outcome {
     let problem = Problem { model, task, settings, budget };
     within_scope(problem, || {
+        emit::refuse(settings)?;
         let depth = settings.depth.ok_or_else(|| Diagnostic::new("a bounded search needs --depth"))?;
         search::shortest_failure(problem, depth)
     })

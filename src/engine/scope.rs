@@ -86,7 +86,7 @@ fn check_assumptions(Problem { model, budget, .. }: Problem<'_>, warnings: &mut 
     Ok(())
 }
 
-fn constants(Problem { model, budget, .. }: Problem<'_>) -> Vec<(String, String)> {
+pub(super) fn constants(Problem { model, budget, .. }: Problem<'_>) -> Vec<(String, String)> {
     let evaluator = Evaluator::new(model, budget);
     let is_set = |definition: &&Definition| {
         matches!(definition.origin, Origin::Constant | Origin::Overridden { .. })

@@ -1,22 +1,38 @@
-//! Deciding circuits.
+//! Deciding circuits and SMT-LIB scripts.
 
 mod cadical;
 mod cnf;
+#[cfg(feature = "z3")]
+mod linked;
 mod prefer;
+mod process;
+mod program;
+pub(crate) mod session;
+mod smt;
+mod smtlib;
 
 pub(crate) use cadical::Cadical;
+pub(crate) use cnf::Cnf;
 pub(crate) use prefer::prefer;
+pub(crate) use smtlib::{Smtlib, Wire};
 
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::request::SolverChoice;
 use crate::circuit::{Assignment, Circuit, Lit};
+use session::Logic;
+use std::time::Duration;
+
+/// How often the budget is looked at while an SMT solver works.
+const POLL: Duration = Duration::from_millis(20);
+/// One poll, in the units of [`Budget::spend`].
+const WORK_PER_POLL: u64 = 400_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Answer {
     Satisfiable,
     Unsatisfiable,
-    /// The patience of this one query ran out. Any other failure to decide is an [`Error`].
+    /// The patience of this one query ran out, or the solver has no method for it. Any other failure to decide is an [`Error`].
     Undecided,
 }
 
@@ -46,11 +62,20 @@ pub(crate) trait Solver {
 }
 
 /// Whether the choice leads to a solver that knows unbounded integers.
-pub(crate) fn has_integers(_choice: SolverChoice) -> bool {
-    false
+pub(crate) fn has_integers(choice: SolverChoice, budget: &Budget) -> bool {
+    match choice {
+        SolverChoice::Cadical => false,
+        // A solver that is there and misbehaves is reported when it is asked.
+        SolverChoice::Auto => !matches!(session::open(choice, Logic::Integers, budget), Err(Error::Input(_))),
+        SolverChoice::Z3 | SolverChoice::Cvc5 => true,
+    }
 }
 
 /// `integers` says whether the circuit has, or may come to have, unbounded integers.
-pub(crate) fn start(_choice: SolverChoice, _integers: bool, budget: &Budget) -> Result<Box<dyn Solver>> {
-    Ok(Box::new(Cadical::new(budget)))
+pub(crate) fn start(choice: SolverChoice, integers: bool, budget: &Budget) -> Result<Box<dyn Solver>> {
+    if !integers && matches!(choice, SolverChoice::Auto | SolverChoice::Cadical) {
+        return Ok(Box::new(Cadical::new(budget)));
+    }
+    let logic = if integers { Logic::Integers } else { Logic::Propositional };
+    Ok(Box::new(smt::Smt::new(session::open(choice, logic, budget)?)))
 }

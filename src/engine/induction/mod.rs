@@ -11,6 +11,7 @@ pub(crate) use hypothesis::Hypothesis;
 
 use super::Problem;
 use super::attempts::{Shortfall, escalate};
+use super::emit::emit_finite;
 use crate::base::budget::drop_in_background;
 use crate::base::error::Result;
 use crate::finite::Effort;
@@ -26,9 +27,12 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
     let mut hypothesis = Hypothesis::of(problem, &mut model)?;
     for _ in 0..WIDENINGS {
         let problem = Problem { model: &model, ..problem };
-        let (mut outcome, shortfall) = escalate(problem, |effort| attempt(problem, &hypothesis, effort))?;
+        let ((mut outcome, effort), shortfall) = escalate(problem, |effort| {
+            attempt(problem, &hypothesis, effort).map(|(outcome, shortfall)| ((outcome, effort), shortfall))
+        })?;
         let escapes = hypothesis.take_escapes(&mut outcome);
         if escapes.is_empty() || !outcome.counterexamples.is_empty() {
+            emit_finite(problem, &hypothesis, effort)?;
             return Ok(summary::conclude(problem, &hypothesis, outcome, &shortfall));
         }
         hypothesis.widen(&escapes, model.to_mut());

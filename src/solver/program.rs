@@ -1,0 +1,248 @@
+//! Z3 and cvc5 as programs. Any reply but the expected one ends the session.
+
+use super::Answer;
+use super::process::{Heard, Process};
+use super::session::{Assumption, Instantiation, Logic, Session};
+use crate::base::budget::Budget;
+use crate::base::error::{Diagnostic, Error, Result};
+use std::env;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+/// Echoed after every request, so that a reply cannot be taken for that of another.
+const END: &str = "end-of-reply";
+const LONGEST_REPLY: usize = 1 << 27;
+/// How long a solver may take over a request that needs no search.
+const PROMPT: Duration = Duration::from_secs(20);
+/// A solver that does fewer steps than this in a second has stopped counting them.
+const SLOWEST_PACE: u32 = 200_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Z3,
+    Cvc5,
+}
+
+impl Dialect {
+    fn name(self) -> &'static str {
+        match self {
+            Dialect::Z3 => "z3",
+            Dialect::Cvc5 => "cvc5",
+        }
+    }
+
+    fn variable(self) -> String {
+        format!("INDCHECK_{}", self.name().to_uppercase())
+    }
+
+    fn oldest_version(self) -> (u32, u32) {
+        match self {
+            Dialect::Z3 => (4, 12),
+            Dialect::Cvc5 => (1, 0),
+        }
+    }
+
+    fn how_to_install(self) -> String {
+        let source = match self {
+            Dialect::Z3 => "install Z3 with `pip install z3-solver`",
+            Dialect::Cvc5 => "install a release of cvc5",
+        };
+        format!("{source}, then put `{}` on PATH or name it in {}", self.name(), self.variable())
+    }
+
+    pub fn named_program(self) -> Option<PathBuf> {
+        env::var_os(self.variable()).filter(|path| !path.is_empty()).map(PathBuf::from)
+    }
+
+    /// Where the program may be. The last place is `target/tools`, which `scripts/test` fills.
+    fn candidates(self) -> Vec<PathBuf> {
+        if let Some(named) = self.named_program() {
+            return vec![named];
+        }
+        let mut folders: Vec<PathBuf> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+        folders.extend(env::current_exe().ok().and_then(|own| Some(own.parent()?.parent()?.join("tools/bin"))));
+        let file = format!("{}{}", self.name(), env::consts::EXE_SUFFIX);
+        let absolute = folders.into_iter().filter(|folder| folder.is_absolute());
+        absolute.map(|folder| folder.join(&file)).filter(|path| path.is_file()).collect()
+    }
+
+    fn arguments(self, logic: Logic, budget: &Budget) -> Vec<String> {
+        let mut arguments = match self {
+            Dialect::Z3 => vec!["-in".into(), "-smt2".into(), format!("-memory:{}", budget.limits.memory >> 20)],
+            Dialect::Cvc5 => vec!["--lang=smt2".into(), "--incremental".into()],
+        };
+        if let Logic::Quantified(Instantiation { matching, models, seed }) = logic {
+            arguments.extend(match self {
+                Dialect::Z3 => vec![
+                    "auto_config=false".into(),
+                    format!("smt.ematching={matching}"),
+                    format!("smt.mbqi={models}"),
+                    format!("smt.random_seed={seed}"),
+                ],
+                Dialect::Cvc5 => vec![
+                    if matching { "--e-matching" } else { "--no-e-matching" }.into(),
+                    if models { "--enum-inst" } else { "--no-enum-inst" }.into(),
+                    format!("--seed={seed}"),
+                ],
+            });
+        }
+        arguments
+    }
+
+    fn preamble(self, logic: Logic) -> String {
+        let name = match (self, logic) {
+            (_, Logic::Quantified(_)) => return "(set-logic ALL)\n".into(),
+            // This selects Z3's SAT solver.
+            (Dialect::Z3, Logic::Propositional) => "QF_FD",
+            _ => "ALL",
+        };
+        format!("(set-option :produce-models true)\n(set-option :produce-unsat-assumptions true)\n(set-logic {name})\n")
+    }
+}
+
+pub(super) struct Program {
+    process: Process,
+    dialect: Dialect,
+    budget: Budget,
+}
+
+impl Program {
+    /// Starts the first candidate that is recent enough.
+    pub fn start(dialect: Dialect, logic: Logic, budget: &Budget) -> Result<Program> {
+        let mut obstacle = None;
+        for path in dialect.candidates() {
+            let mut command = Command::new(&path);
+            command.args(dialect.arguments(logic, budget));
+            let mut program = match Process::spawn(command) {
+                Ok(process) => Program { process, dialect, budget: budget.clone() },
+                Err(cause) => {
+                    obstacle.get_or_insert(format!("cannot run {}: {cause}", path.display()));
+                    continue;
+                }
+            };
+            let ((major, minor), oldest) = (program.version()?, dialect.oldest_version());
+            if (major, minor) >= oldest {
+                program.add(&dialect.preamble(logic))?;
+                return Ok(program);
+            }
+            let needed = format!("{}.{} or later is needed", oldest.0, oldest.1);
+            obstacle.get_or_insert(format!("{} is version {major}.{minor}, and {needed}", path.display()));
+        }
+        let obstacle = obstacle.unwrap_or_else(|| format!("this check needs {}, which was not found", dialect.name()));
+        Err(Diagnostic::new(obstacle).help(dialect.how_to_install()).into())
+    }
+
+    fn version(&self) -> Result<(u32, u32)> {
+        let reply = self.ask("(get-info :version)")?;
+        let number = reply.strip_prefix("(:version \"").and_then(|text| {
+            let mut parts = text.split(['.', '"']).map(str::parse);
+            Some((parts.next()?.ok()?, parts.next()?.ok()?))
+        });
+        number.ok_or_else(|| self.rubbish(&reply))
+    }
+
+    fn fault(&self, what: &str) -> Error {
+        Error::GaveUp(Diagnostic::new(format!("the solver {} {what}", self.dialect.name())))
+    }
+
+    fn rubbish(&self, reply: &str) -> Error {
+        self.fault(&format!("gave the unexpected reply {:?}", reply.chars().take(200).collect::<String>()))
+    }
+
+    fn ask(&self, request: &str) -> Result<String> {
+        self.ask_within(request, Some(PROMPT))
+    }
+
+    /// All that the solver has printed since the last request.
+    fn ask_within(&self, request: &str, time: Option<Duration>) -> Result<String> {
+        self.process.say(format!("{request}\n(echo \"{END}\")\n"));
+        let (deadline, mut reply) = (time.map(|time| Instant::now() + time), String::new());
+        loop {
+            match self.process.listen(deadline, &self.budget)? {
+                Heard::Line(line) if line.trim().trim_matches('"') == END => return Ok(reply.trim().into()),
+                Heard::Line(line) if reply.len() < LONGEST_REPLY => reply += &line,
+                Heard::End if reply.is_empty() => return Err(self.fault("ended without an answer")),
+                Heard::Nothing if reply.is_empty() => return Err(self.fault("does not answer")),
+                _ => return Err(self.rubbish(&reply)),
+            }
+        }
+    }
+
+    /// `read` takes the words of one value.
+    fn values<T>(&self, names: &[String], read: impl Fn(&mut Words<'_>) -> Option<T>) -> Result<Vec<T>> {
+        if names.is_empty() {
+            return Ok(Vec::new());
+        }
+        let reply = self.ask_within(&format!("(get-value ({}))", names.join(" ")), None)?;
+        let mut words = words(&reply);
+        let values = names.iter().map(|name| if words.next()? == name { read(&mut words) } else { None });
+        values.collect::<Option<_>>().ok_or_else(|| self.rubbish(&reply))
+    }
+}
+
+type Words<'a> = dyn Iterator<Item = &'a str> + 'a;
+
+fn words(reply: &str) -> impl Iterator<Item = &str> {
+    reply.split(|c: char| c.is_whitespace() || c == '(' || c == ')').filter(|word| !word.is_empty())
+}
+
+impl Session for Program {
+    fn add(&mut self, commands: &str) -> Result<()> {
+        self.process.say(commands.into());
+        self.budget.spend(commands.len() as u64)
+    }
+
+    fn check(&mut self, assumptions: &[Assumption], steps: Option<u32>) -> Result<Answer> {
+        let literal = |(name, truth): &Assumption| if *truth { name.clone() } else { format!("(not {name})") };
+        let query = match assumptions {
+            [] => "(check-sat)".into(),
+            _ => format!("(check-sat-assuming ({}))", assumptions.iter().map(literal).collect::<Vec<_>>().join(" ")),
+        };
+        // Reading a large formula takes time that is no part of the search.
+        let complaints = self.ask_within("", steps.map(|_| PROMPT * 3))?;
+        if !complaints.is_empty() {
+            return Err(self.rubbish(&complaints));
+        }
+        let limit = |steps: u32| format!("(set-option :reproducible-resource-limit {steps})");
+        let time = steps.map(|steps| PROMPT + Duration::from_secs((steps / SLOWEST_PACE).into()));
+        match self.ask_within(&format!("{}\n{query}\n{}", limit(steps.unwrap_or(0)), limit(0)), time)?.as_str() {
+            "sat" => Ok(Answer::Satisfiable),
+            "unsat" => Ok(Answer::Unsatisfiable),
+            "unknown" => Ok(Answer::Undecided),
+            // Z3's words when the limit falls while it is still simplifying.
+            reply
+                if reply.starts_with("(error") && ["resource limit", "canceled"].iter().any(|s| reply.contains(s)) =>
+            {
+                Ok(Answer::Undecided)
+            }
+            reply => Err(self.rubbish(reply)),
+        }
+    }
+
+    fn truths(&mut self, names: &[String]) -> Result<Vec<bool>> {
+        self.values(names, |words| words.next()?.parse().ok())
+    }
+
+    fn numbers(&mut self, names: &[String]) -> Result<Vec<i128>> {
+        self.values(names, |words| match words.next()? {
+            "-" => words.next()?.parse::<i128>().ok()?.checked_neg(),
+            digits => digits.parse().ok(),
+        })
+    }
+
+    fn core(&mut self, assumptions: &[Assumption]) -> Result<Vec<bool>> {
+        let reply = self.ask("(get-unsat-assumptions)")?;
+        if !reply.starts_with('(') || reply.starts_with("(error") {
+            return Err(self.rubbish(&reply));
+        }
+        let (mut core, mut truth) = (Vec::new(), true);
+        for word in words(&reply) {
+            if word != "not" {
+                core.push((word.to_string(), truth));
+            }
+            truth = word != "not";
+        }
+        Ok(assumptions.iter().map(|assumption| core.contains(assumption)).collect())
+    }
+}
