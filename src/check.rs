@@ -16,6 +16,7 @@ pub(crate) enum Question {
     #[default]
     Induction,
     BoundedRuns,
+    Strengthening,
 }
 
 /// A question about a model. Each method matches the flag of the same name.
@@ -49,6 +50,11 @@ impl Check {
     pub fn bounded(model: impl Into<String>, depth: usize) -> Self {
         let settings = Settings { depth: Some(depth), ..Settings::default() };
         Check { question: Question::BoundedRuns, settings, ..Check::new(model) }
+    }
+
+    /// Asks for the lemmas that make the invariant inductive, or for a run that breaks it.
+    pub fn prove(model: impl Into<String>) -> Self {
+        Check { question: Question::Strengthening, ..Check::new(model) }
     }
 
     /// Adds an invariant. With no invariant and no property, those of the configuration are checked.
@@ -107,8 +113,13 @@ impl Check {
     pub(crate) fn decide(&self, budget: &Budget) -> Outcome {
         budget.announce(format!("reading {}", self.request.model));
         let Check { request, settings, .. } = self;
-        let decided =
-            if csp::is_csp(&request.model) { csp::check(request, settings, budget) } else { self.decide_tla(budget) };
+        let decided = match (csp::is_csp(&request.model), self.question) {
+            (false, _) => self.decide_tla(budget),
+            (true, Question::Strengthening) => Err(Diagnostic::new("`prove` is for TLA+ models")
+                .help("`check` decides the assertions of this one")
+                .into()),
+            (true, _) => csp::check(request, settings, budget),
+        };
         decided.unwrap_or_else(Outcome::from)
     }
 
@@ -122,6 +133,7 @@ impl Check {
         let mut outcome = match self.question {
             Question::Induction => engine::check(&model, &task, &self.settings, budget),
             Question::BoundedRuns => engine::bmc(&model, &task, &self.settings, budget),
+            Question::Strengthening => engine::prove(&self.request, &model, &task, &self.settings, budget),
         };
         outcome.stats.phases.insert(0, ("load", loading));
         drop_in_background((model, task));

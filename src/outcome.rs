@@ -55,6 +55,8 @@ pub(crate) struct Outcome {
     pub assertions: Vec<Assertion>,
     /// The one to show first comes first.
     pub counterexamples: Vec<Counterexample>,
+    /// How many of them a person is shown, if not all.
+    pub featured: Option<usize>,
     pub strengthening: Option<Strengthening>,
     pub proof_graph: Option<ProofGraph>,
     /// Why the verdict is `error` or `unknown`.

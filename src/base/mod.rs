@@ -7,3 +7,6 @@ pub(crate) mod source;
 pub(crate) mod spelling;
 pub(crate) mod text;
 pub(crate) mod value;
+
+/// Stands near the start of every file that the tool writes, which is how it knows that it may replace one.
+pub(crate) const SIGNATURE: &str = "written by indcheck";

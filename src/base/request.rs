@@ -57,6 +57,8 @@ pub(crate) struct Settings {
     /// Actions whose obligations are already known to hold.
     pub settled_actions: Vec<String>,
     pub proof_graph: bool,
+    /// The name of the module that holds the lemmas of a proof.
+    pub module: Option<String>,
     pub emit_smt: Option<PathBuf>,
     pub emit_cnf: Option<PathBuf>,
 }

@@ -4,10 +4,12 @@ mod assignment;
 mod bits;
 mod counting;
 mod rewrite;
+mod simulation;
 mod terms;
 
 pub(crate) use assignment::Assignment;
 pub(crate) use bits::Bits;
+pub(crate) use simulation::Simulation;
 pub(crate) use terms::{Arithmetic, Term, TermId};
 
 use indexmap::IndexSet;

@@ -1,5 +1,6 @@
 //! The commands and flags.
 
+use super::proof::ProofFlags;
 use crate::base::budget::Limits;
 use crate::base::request::{EngineChoice, Request, Settings, SolverChoice};
 use crate::check::{Check, Question};
@@ -14,6 +15,7 @@ Examples:
   indcheck spire --invariant Inv                    Prove a built-in invariant inductive
   indcheck Lock.tla --invariant Inv --property Safe Check your own, and that it implies Safe
   indcheck voting --invariant VotesSafe --depth 10  If it fails, look for a real violation
+  indcheck prove Lock.tla --invariant Safe          Find the lemmas that it lacks
   indcheck bmc Lock.tla --depth 12 --const N=4      Search every run of up to 12 steps
   indcheck paxos-csp                                Check the assertions of a CSP# model
 
@@ -54,6 +56,14 @@ pub(super) enum Command {
     /// Does any run of at most N steps break the invariant or a property?
     #[command(after_help = EXAMPLES)]
     Bmc(Job),
+    /// Find the lemmas that make the invariant inductive, or a run that breaks it
+    #[command(after_help = EXAMPLES)]
+    Prove {
+        #[command(flatten)]
+        job: Job,
+        #[command(flatten)]
+        proof: ProofFlags,
+    },
     /// Which models are built in? Which invariants, actions and constants has this one?
     List {
         /// A built-in name, or the path of a .tla or .csp file
@@ -154,6 +164,9 @@ pub(super) struct Induction {
     /// Decide only the obligations of this conjunct
     #[arg(long = "conjunct", value_name = "NAME")]
     conjuncts: Vec<String>,
+    /// Find which conjuncts each one needs, and write that graph to this file, in DOT
+    #[arg(long, value_name = "FILE")]
+    pub graph: Option<PathBuf>,
 }
 
 #[derive(Clone, Debug, Default, Args)]

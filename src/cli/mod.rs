@@ -2,6 +2,7 @@
 
 mod arguments;
 mod output;
+mod proof;
 mod supervise;
 
 use crate::base::budget::in_parallel;
@@ -14,6 +15,7 @@ use crate::report::{self, Listing, TextOptions};
 use crate::{csp, syntax};
 use arguments::{Arguments, Command, Format, Induction, Job, Presentation};
 use output::OutputFile;
+use proof::ProofFlags;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::Path;
@@ -48,20 +50,31 @@ impl Console {
             let logger = tracing_subscriber::fmt().with_writer(io::stderr).with_max_level(level).with_target(false);
             logger.with_timer(tracing_subscriber::fmt::time::uptime()).init();
         }
-        let decide = |job: Job, question, induction| {
+        let decide = |job: Job, question, induction, proof: ProofFlags| {
             let presentation = job.presentation.clone();
-            self.decide(job.check(question, induction), &presentation, !verbose)
+            self.decide(job.check(question, induction), &presentation, &proof, !verbose)
         };
         let verdict = match arguments.command {
-            Command::Check { job, induction } => decide(job, Question::Induction, induction),
-            Command::Bmc(job) => decide(job, Question::BoundedRuns, Induction::default()),
+            Command::Check { job, induction } => {
+                let proof = ProofFlags { graph: induction.graph.clone(), output: None };
+                decide(job, Question::Induction, induction, proof)
+            }
+            Command::Prove { job, proof } => decide(job, Question::Strengthening, Induction::default(), proof),
+            Command::Bmc(job) => decide(job, Question::BoundedRuns, Induction::default(), ProofFlags::default()),
             Command::List { model, instance } => self.list(model.map(|model| instance.request(model))),
             Command::Parse { file } => self.parse(&file),
         };
         verdict.unwrap_or_else(|error| self.fail(error))
     }
 
-    fn decide(self, check: Check, presentation: &Presentation, show_progress: bool) -> Result<Verdict> {
+    fn decide(
+        self,
+        mut check: Check,
+        presentation: &Presentation,
+        proof: &ProofFlags,
+        show_progress: bool,
+    ) -> Result<Verdict> {
+        let proof = proof.claim(&mut check.settings, presentation.force)?;
         let trace = presentation.trace.as_ref().map(|path| OutputFile::claim(path, presentation.force)).transpose()?;
         let interrupt = supervise::interrupt_flag();
         let budget = check.budget(interrupt.clone());
@@ -71,6 +84,7 @@ impl Console {
         {
             outcome.warnings.push(error.diagnostic());
         }
+        proof.write(&mut outcome);
         Ok(self.report(&outcome, presentation.full_states))
     }
 

@@ -6,11 +6,13 @@ mod emit;
 pub(crate) mod explicit;
 pub(crate) mod induction;
 mod initial;
+mod prove;
 pub(crate) mod replay;
 mod scope;
 mod search;
 pub(crate) mod symmetry;
 
+pub(crate) use prove::prove;
 pub(crate) use scope::within_scope;
 
 use crate::base::budget::Budget;

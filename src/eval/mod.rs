@@ -90,6 +90,13 @@ impl<'m> Evaluator<'m> {
         self.truth(e, Scope::top(&self.world(View::Whole(state), View::Absent)))
     }
 
+    /// As [`Self::value`], for an expression whose free locals are among `bindings`.
+    pub fn value_with(&self, e: Expr, bindings: &[(Local, Value)], state: &[Value]) -> Eval<Value> {
+        let world = self.world(View::Whole(state), View::Absent);
+        let scope = Scope::top(&world);
+        self.owned(e, scope.inside(&scope.frame(Binding::Given(bindings))))
+    }
+
     /// As [`Self::holds`], for a formula whose free locals are among `bindings`.
     pub fn holds_with(&self, e: Expr, bindings: &[(Local, Value)], state: &[Value]) -> Eval<bool> {
         let world = self.world(View::Whole(state), View::Absent);

@@ -3,6 +3,7 @@
 //! It shares no evaluation code with `eval`, which is the check on it.
 
 mod actions;
+mod batch;
 mod blocks;
 mod cases;
 mod choose;

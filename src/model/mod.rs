@@ -12,12 +12,14 @@ mod resolve;
 mod split;
 mod standard;
 mod task;
+mod writable;
 
 pub(crate) use expr::{Bound, DefId, Expr, Kind, Level, Local, Node, Op, Pattern, Update};
 pub(crate) use load::load;
 pub(crate) use outline::{Outline, outline};
 pub(crate) use print::print;
 pub(crate) use task::{Action, Conjunct, Task};
+pub(crate) use writable::{is_writable, needed_modules};
 
 use crate::base::source::{Position, Sources, Span};
 use crate::base::value::Atom;
@@ -97,6 +99,10 @@ impl Model {
 
     pub fn definition(&self, id: DefId) -> &Definition {
         &self.definitions[id.0 as usize]
+    }
+
+    pub fn definition_ids(&self) -> impl DoubleEndedIterator<Item = DefId> + use<> {
+        (0..self.definitions.len() as u32).map(DefId)
     }
 
     pub fn local_name(&self, local: Local) -> &str {

@@ -2,6 +2,7 @@
 
 mod diagnostic;
 mod difference;
+mod dot;
 mod itf;
 mod json;
 mod listing;
@@ -11,11 +12,10 @@ mod table;
 mod text;
 mod wrap;
 
+pub(crate) use crate::base::SIGNATURE;
+pub(crate) use dot::dot;
 pub(crate) use itf::itf;
 pub(crate) use json::json;
 pub(crate) use listing::Listing;
 pub(crate) use page::harmless;
 pub(crate) use text::{TextOptions, text};
-
-/// Stands near the start of every file that the tool writes, which is how it knows that it may replace one.
-pub(crate) const SIGNATURE: &str = "written by indcheck";

@@ -20,7 +20,11 @@ pub(crate) fn text(outcome: &Outcome, seconds: f64, options: TextOptions) -> Str
     scope(&mut page, &outcome.scope);
     outcome.warnings.iter().for_each(|warning| diagnostic(&mut page, "warning", DOUBTFUL, warning));
     table(&mut page, &outcome.obligations, &outcome.scope.invariants);
-    outcome.counterexamples.iter().for_each(|found| run(&mut page, found, options.full_states));
+    outcome
+        .counterexamples
+        .iter()
+        .take(outcome.featured.unwrap_or(usize::MAX))
+        .for_each(|found| run(&mut page, found, options.full_states));
     assertions(&mut page, &outcome.assertions);
     outcome.strengthening.iter().for_each(|found| strengthening(&mut page, found));
     outcome.proof_graph.iter().for_each(|graph| proof_graph(&mut page, graph));

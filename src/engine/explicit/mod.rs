@@ -9,5 +9,5 @@ mod store;
 mod tests;
 mod tla;
 
-pub(crate) use sample::sample;
+pub(crate) use sample::{sample, sample_from};
 pub(crate) use tla::search;

@@ -19,11 +19,18 @@ const BREADTH: usize = 4096;
 ///
 /// If the budget ends first, these are the states found until then.
 pub(crate) fn sample(model: &Model, task: &Task, budget: &Budget, limit: usize) -> Result<Vec<State>> {
-    let mut sampler = Sampler { task, evaluator: Evaluator::new(model, budget), states: IndexSet::default(), limit };
-    match sampler.fill().map_err(Error::from) {
-        Err(error) if sampler.states.is_empty() || !matches!(error, Error::GaveUp(_)) => Err(error),
-        _ => Ok(sampler.states.into_iter().take(limit).collect()),
-    }
+    Sampler { task, evaluator: Evaluator::new(model, budget), states: IndexSet::default(), limit }.finish()
+}
+
+/// As [`sample`], of the states that can be reached from `start`, which comes first.
+pub(crate) fn sample_from(
+    model: &Model,
+    task: &Task,
+    budget: &Budget,
+    start: State,
+    limit: usize,
+) -> Result<Vec<State>> {
+    Sampler { task, evaluator: Evaluator::new(model, budget), states: IndexSet::from_iter([start]), limit }.finish()
 }
 
 struct Sampler<'m> {
@@ -34,12 +41,21 @@ struct Sampler<'m> {
 }
 
 impl Sampler<'_> {
+    fn finish(mut self) -> Result<Vec<State>> {
+        match self.fill().map_err(Error::from) {
+            Err(error) if self.states.is_empty() || !matches!(error, Error::GaveUp(_)) => Err(error),
+            _ => Ok(self.states.into_iter().take(self.limit).collect()),
+        }
+    }
+
     fn fill(&mut self) -> Eval<()> {
         let nearest = self.limit.div_ceil(4);
-        self.evaluator.initial_states(self.task.init.formula, &mut |state| {
-            self.states.insert(state.to_vec());
-            if self.states.len() < nearest { Flow::Continue(()) } else { Flow::Break(()) }
-        })?;
+        if self.states.is_empty() {
+            self.evaluator.initial_states(self.task.init.formula, &mut |state| {
+                self.states.insert(state.to_vec());
+                if self.states.len() < nearest { Flow::Continue(()) } else { Flow::Break(()) }
+            })?;
+        }
         let initial = self.states.len();
         let expanded = self.widen(0, nearest)?;
         if expanded < self.states.len() {

@@ -27,9 +27,10 @@ struct Decided {
     size: (u64, u64),
 }
 
-enum Finding {
+pub(super) enum Finding {
     Holds,
-    Fails(Box<Counterexample>),
+    /// With the literals that its first state makes true, and a smaller state would not.
+    Fails(Box<Counterexample>, Vec<Lit>),
     Spurious(Error),
 }
 
@@ -106,7 +107,7 @@ pub(super) fn all_hold(problem: Problem<'_>, encoding: &Encoding<'_>) -> Result<
 
 impl Encoding<'_> {
     /// A solver that knows the premises of the case.
-    fn solver_for(&self, problem: Problem<'_>, case: &Case<'_>) -> Result<Box<dyn Solver>> {
+    pub fn solver_for(&self, problem: Problem<'_>, case: &Case<'_>) -> Result<Box<dyn Solver>> {
         let circuit = &self.encoder.circuit;
         let mut solver = solver::start(problem.settings.solver, circuit.has_terms(), problem.budget)?;
         case.premises.iter().chain([&case.constrained]).try_for_each(|&premise| solver.assert(circuit, premise))?;
@@ -114,11 +115,11 @@ impl Encoding<'_> {
     }
 }
 
-struct Column<'a> {
-    problem: Problem<'a>,
-    hypothesis: &'a Hypothesis,
-    encoding: &'a Encoding<'a>,
-    case: &'a Case<'a>,
+pub(super) struct Column<'a> {
+    pub problem: Problem<'a>,
+    pub hypothesis: &'a Hypothesis,
+    pub encoding: &'a Encoding<'a>,
+    pub case: &'a Case<'a>,
 }
 
 impl Column<'_> {
@@ -159,7 +160,7 @@ impl Column<'_> {
         match self.examine(solver, case.trouble, None)? {
             Finding::Holds => {}
             Finding::Spurious(why) => decided.spurious = Some(why),
-            Finding::Fails(found) => {
+            Finding::Fails(found, _) => {
                 decided.counterexamples.push(*found);
                 decided
                     .obligations
@@ -187,7 +188,7 @@ impl Column<'_> {
             match self.examine(solver, goal.failure, Some(goal))? {
                 Finding::Holds => obligation.status = if proves { Status::Holds } else { Status::Unknown },
                 Finding::Spurious(why) => decided.spurious = Some(why),
-                Finding::Fails(found) => {
+                Finding::Fails(found, _) => {
                     (obligation.status, obligation.counterexample) =
                         (Status::Fails, Some(decided.counterexamples.len()));
                     decided.counterexamples.push(*found);
@@ -200,7 +201,7 @@ impl Column<'_> {
     }
 
     /// With no goal, the failure is the action's own.
-    fn examine(&self, solver: &mut dyn Solver, failure: Lit, goal: Option<&Goal<'_>>) -> Result<Finding> {
+    pub fn examine(&self, solver: &mut dyn Solver, failure: Lit, goal: Option<&Goal<'_>>) -> Result<Finding> {
         let encoder = &self.encoding.encoder;
         if failure == Lit::FALSE || !solver.is_satisfiable(&encoder.circuit, &[failure])? {
             return Ok(Finding::Holds);
@@ -209,10 +210,12 @@ impl Column<'_> {
         let mut wishes: Vec<Lit> = effects.iter().map(|effects| !effects.doubt).collect();
         let (mut members, mut others) = (Vec::new(), Vec::new());
         self.case.before.iter().for_each(|&value| encoder.growth(value, &mut members, &mut others));
-        wishes.extend(members.into_iter().chain(others).map(|lit| !lit));
+        let mut contents = [members, others].concat();
+        wishes.extend(contents.iter().map(|&lit| !lit));
         let mut solution = solver::prefer(solver, &encoder.circuit, &[failure], &wishes, PATIENCE)?;
+        contents.retain(|&lit| solution.truth(&encoder.circuit, lit));
         match self.replay(&mut solution, goal) {
-            Ok(found) => Ok(Finding::Fails(Box::new(found))),
+            Ok(found) => Ok(Finding::Fails(Box::new(found), contents)),
             Err(rejection) => excuse(encoder, rejection, &effects, &mut solution).map(Finding::Spurious),
         }
     }

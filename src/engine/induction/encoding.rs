@@ -42,16 +42,36 @@ pub(crate) struct Goal<'a> {
     pub effects: Effects,
 }
 
+/// Which states the symbolic state before a step can be. It can always be any that a counterexample needs.
+#[derive(Clone, Copy)]
+pub(crate) enum Cover<'a> {
+    /// As few as the hypothesis allows.
+    Narrowest,
+    /// With sets as large as the effort allows, for goals that are not known yet.
+    Widest,
+    /// With only these conjuncts of the hypothesis built in.
+    Only(&'a [Expr]),
+}
+
 fn formulas<'c>(conjuncts: impl IntoIterator<Item = &'c Conjunct>) -> Vec<Expr> {
     conjuncts.into_iter().map(|conjunct| conjunct.formula).collect()
 }
 
 impl<'a> Encoding<'a> {
     pub fn of(problem: Problem<'a>, hypothesis: &'a Hypothesis, effort: Effort) -> Result<Encoding<'a>> {
+        Encoding::covering(problem, hypothesis, Cover::Narrowest, effort)
+    }
+
+    pub fn covering(
+        problem: Problem<'a>,
+        hypothesis: &'a Hypothesis,
+        cover: Cover<'_>,
+        effort: Effort,
+    ) -> Result<Encoding<'a>> {
         let Problem { task, settings, .. } = problem;
         problem.budget.announce("encoding the obligations".into());
         let mut encoder = Encoder::new(problem.model, problem.budget, effort);
-        let stepping = generic_state(problem, &mut encoder, hypothesis, &task.constraints)?;
+        let stepping = generic_state(problem, &mut encoder, hypothesis, cover, &task.constraints)?;
         let initial = Initial::encode(problem, &mut encoder)?;
         let mut encoding = Encoding { encoder, initial, cases: Vec::new() };
         let is_wanted = |names: &[String], name: &String| names.is_empty() || names.contains(name);
@@ -84,7 +104,7 @@ impl<'a> Encoding<'a> {
             let state = if task.constraints.is_empty() {
                 stepping
             } else {
-                generic_state(problem, &mut encoding.encoder, hypothesis, &[])?
+                generic_state(problem, &mut encoding.encoder, hypothesis, cover, &[])?
             };
             let mut case = encoding.case(ObligationKind::Implication, &state, &hypothesis.conjuncts, &[])?;
             encoding.add_goals(&mut case, wanted(&hypothesis.consequences), false)?;
@@ -163,13 +183,19 @@ fn generic_state(
     problem: Problem<'_>,
     encoder: &mut Encoder<'_>,
     hypothesis: &Hypothesis,
+    cover: Cover<'_>,
     constraints: &[Conjunct],
 ) -> Result<Vec<Sym>> {
     let assumed = formulas(hypothesis.conjuncts.iter().chain(constraints));
     let actions: Vec<Expr> = problem.task.actions.iter().map(|action| action.formula).collect();
     let goals = formulas(hypothesis.conjuncts.iter().chain(&hypothesis.consequences).chain(&problem.task.steps));
-    let state = encoder.covering_state(&assumed, &mut |encoder, variable| {
-        encoder.enough_members(variable, &assumed, &actions, &goals)
+    let bounding = match cover {
+        Cover::Only(conjuncts) => [conjuncts, &formulas(constraints)].concat(),
+        Cover::Narrowest | Cover::Widest => assumed.clone(),
+    };
+    let state = encoder.covering_state(&bounding, &mut |encoder, variable| match cover {
+        Cover::Widest => None,
+        Cover::Narrowest | Cover::Only(_) => encoder.enough_members(variable, &assumed, &actions, &goals),
     })?;
     state.into_iter().collect::<Option<_>>().ok_or_else(|| Error::Internal("a variable has no bound".into()))
 }

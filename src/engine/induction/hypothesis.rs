@@ -1,9 +1,11 @@
 //! The formulas of an induction: the user's invariant, with whatever it needs to bound every variable.
 
 use super::shapes::Shapes;
+use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::value::State;
 use crate::engine::{Problem, explicit};
+use crate::eval::Evaluator;
 use crate::finite::{Effort, Encoder};
 use crate::model::{Conjunct, Expr, Kind, Model, Op, print};
 use crate::outcome::{Counterexample, Outcome, Status};
@@ -17,6 +19,8 @@ pub(crate) struct Hypothesis {
     pub conjuncts: Vec<Conjunct>,
     /// What must follow from the conjuncts.
     pub consequences: Vec<Conjunct>,
+    /// Whether the type invariant of the task was added to the conjuncts.
+    pub adds_types: bool,
     /// What was added, as sentences.
     additions: Vec<String>,
     /// If there are any, the first conjunct states them.
@@ -49,6 +53,7 @@ impl Hypothesis {
         let mut hypothesis = Hypothesis {
             conjuncts: task.invariant.clone(),
             consequences: task.always.clone(),
+            adds_types: false,
             additions: Vec::new(),
             shapes: None,
         };
@@ -64,6 +69,7 @@ impl Hypothesis {
                 }
             });
             hypothesis.conjuncts.insert(0, types.clone());
+            hypothesis.adds_types = true;
             open = hypothesis.open_variables(problem)?;
         }
         if task.deadlock {
@@ -115,6 +121,18 @@ impl Hypothesis {
             shapes.widen(escapes);
             self.conjuncts[0].formula = shapes.formula(model, self.conjuncts[0].span);
         }
+    }
+
+    /// Widens the inferred types if one of the states lies outside them, and tells whether it did.
+    pub fn admit(&mut self, states: &[State], model: &mut Cow<'_, Model>, budget: &Budget) -> bool {
+        let escapes = self.shapes.is_some() && {
+            let evaluator = Evaluator::new(model, budget);
+            states.iter().any(|state| matches!(evaluator.holds(self.conjuncts[0].formula, state), Ok(false)))
+        };
+        if escapes {
+            self.widen(states, model.to_mut());
+        }
+        escapes
     }
 
     pub(super) fn no_types_found(&self, model: &Model) -> Error {

@@ -2,18 +2,21 @@
 
 mod decide;
 mod encoding;
+mod graph;
 mod hypothesis;
+mod selection;
 mod shapes;
 mod summary;
+mod variety;
 
-pub(crate) use encoding::{Case, Encoding, Goal};
+pub(crate) use encoding::{Case, Cover, Encoding, Goal};
 pub(crate) use hypothesis::Hypothesis;
 
 use super::Problem;
 use super::attempts::{Shortfall, escalate};
 use super::emit::emit_finite;
 use crate::base::budget::drop_in_background;
-use crate::base::error::Result;
+use crate::base::error::{Diagnostic, Error, Result};
 use crate::finite::Effort;
 use crate::outcome::{Outcome, Verdict};
 use std::borrow::Cow;
@@ -25,6 +28,7 @@ const WIDENINGS: usize = 12;
 pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
     let mut model = Cow::Borrowed(problem.model);
     let mut hypothesis = Hypothesis::of(problem, &mut model)?;
+    selection::check_names(problem, &hypothesis)?;
     for _ in 0..WIDENINGS {
         let problem = Problem { model: &model, ..problem };
         let ((mut outcome, effort), shortfall) = escalate(problem, |effort| {
@@ -33,7 +37,14 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
         let escapes = hypothesis.take_escapes(&mut outcome);
         if escapes.is_empty() || !outcome.counterexamples.is_empty() {
             emit_finite(problem, &hypothesis, effort)?;
-            return Ok(summary::conclude(problem, &hypothesis, outcome, &shortfall));
+            let mut outcome = summary::conclude(problem, &hypothesis, outcome, &shortfall);
+            if problem.settings.proof_graph && matches!(outcome.verdict, Verdict::Holds | Verdict::NotInductive) {
+                match graph::proof_graph(problem, &hypothesis, effort) {
+                    Ok(graph) => outcome.proof_graph = Some(graph),
+                    Err(error) => outcome.warnings.push(unfinished("the proof graph", error)?),
+                }
+            }
+            return Ok(outcome);
         }
         hypothesis.widen(&escapes, model.to_mut());
     }
@@ -51,9 +62,14 @@ pub(super) fn proves(problem: Problem<'_>) -> Result<bool> {
 
 fn attempt(problem: Problem<'_>, hypothesis: &Hypothesis, effort: Effort) -> Result<(Outcome, Shortfall)> {
     let started = Instant::now();
-    let encoding = Encoding::of(problem, hypothesis, effort)?;
+    let mut encoding = Encoding::of(problem, hypothesis, effort)?;
     let encoded = Instant::now();
     let (mut outcome, spurious) = decide::every_obligation(problem, hypothesis, &encoding)?;
+    if problem.settings.more_counterexamples > 0
+        && let Err(error) = variety::add_more(problem, hypothesis, &mut encoding, &mut outcome)
+    {
+        outcome.warnings.push(unfinished("the search for more counterexamples", error)?);
+    }
     outcome.stats.phases =
         vec![("encode", (encoded - started).as_secs_f64()), ("solve", encoded.elapsed().as_secs_f64())];
     outcome.scope.bounds = encoding.encoder.bounds.clone();
@@ -61,4 +77,12 @@ fn attempt(problem: Problem<'_>, hypothesis: &Hypothesis, effort: Effort) -> Res
     let shortfall = if is_final { Shortfall::default() } else { Shortfall::of(&encoding.encoder, spurious) };
     drop_in_background(encoding.encoder.circuit);
     Ok((outcome, shortfall))
+}
+
+/// The verdict stands if what only adds to the report cannot be finished.
+fn unfinished(what: &str, error: Error) -> Result<Diagnostic> {
+    match error {
+        Error::Internal(_) => Err(error),
+        _ => Ok(Diagnostic::new(format!("{what} was not finished: {}", error.diagnostic().message))),
+    }
 }

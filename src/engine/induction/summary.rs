@@ -20,6 +20,11 @@ pub(super) fn conclude(
     let count = |status: Status| outcome.obligations.iter().filter(|obligation| obligation.status == status).count();
     let (total, failed, open) = (outcome.obligations.len(), count(Status::Fails), count(Status::Unknown));
     let is_narrowed = !settings.actions.is_empty() || !settings.conjuncts.is_empty();
+    if is_narrowed {
+        let selected = [&settings.actions[..], &settings.conjuncts].concat().join(", ");
+        outcome.scope.notes.push(format!("Only the obligations of {selected} are checked, so this is not a proof."));
+    }
+    outcome.featured = Some(settings.more_counterexamples.saturating_add(1));
     match outcome.counterexamples.first() {
         Some(first) if first.from_init => {
             (outcome.verdict, outcome.message) =

@@ -1,7 +1,8 @@
 //! The named conjuncts of an invariant.
 
 use super::{make_unique, place};
-use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op};
+use crate::base::error::{Error, Result};
+use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op, Task};
 use rustc_hash::FxHashSet;
 
 pub(super) fn conjuncts(model: &Model, invariants: &[Conjunct]) -> Vec<Conjunct> {
@@ -14,6 +15,21 @@ pub(super) fn conjuncts(model: &Model, invariants: &[Conjunct]) -> Vec<Conjunct>
     }
     make_unique(split.conjuncts.iter_mut().map(|conjunct| &mut conjunct.name));
     split.conjuncts
+}
+
+impl Task {
+    /// Makes the definition `name` the invariant. What it leaves out of the old one must follow from it.
+    pub fn strengthen(&mut self, model: &mut Model, name: &str) -> Result<()> {
+        let is_it = |id: &DefId| model.definition(*id).visible && model.definition(*id).name == name;
+        let id = model.definition_ids().find(is_it).ok_or_else(|| Error::Internal(format!("{name} is not defined")))?;
+        let span = model.definition(id).span;
+        let whole = Conjunct { name: name.into(), formula: model.add(Kind::Call(id, Vec::new()), span), span };
+        let old = std::mem::replace(&mut self.invariant, conjuncts(model, &[whole]));
+        let is_kept = |old: &Conjunct| self.invariant.iter().any(|new| new.name == old.name && new.span == old.span);
+        self.always.extend(old.into_iter().filter(|old| !is_kept(old)));
+        self.invariant_names = vec![name.into()];
+        Ok(())
+    }
 }
 
 struct Split<'a> {

@@ -1,0 +1,160 @@
+//! How far an invariant that was found on one instance carries: to a larger one, and to every size.
+
+use super::module::Module;
+use crate::base::budget::{Budget, Meter, in_parallel};
+use crate::base::error::Result;
+use crate::base::request::{Request, Settings};
+use crate::base::value::Value;
+use crate::engine::{self, Problem};
+use crate::eval::Evaluator;
+use crate::model::{Level, Model, Origin};
+use crate::outcome::{Outcome, Strengthening, Verdict};
+use crate::solver;
+use std::time::Duration;
+
+/// What each trial may take. A solver in another process can only be held to the clock.
+const WORK: u64 = 20_000_000;
+const PATIENCE: Duration = Duration::from_secs(3);
+/// The majorities of more members than this are too many to write out.
+const MOST_VOTERS: usize = 8;
+
+/// A sentence for each trial.
+pub(super) fn trials(
+    problem: Problem<'_>,
+    request: &Request,
+    module: &Module<'_>,
+    written: &Strengthening,
+) -> Result<Vec<String>> {
+    let check = |constants: &[(String, String)], unbounded: bool, budget: &Budget| {
+        let request = Request { constants: [&request.constants, constants].concat(), ..request.clone() };
+        let settings = Settings { unbounded, solver: problem.settings.solver, ..Settings::default() };
+        module.load(&request, written).map_or_else(Outcome::from, |(model, mut task)| {
+            task.liveness.clear();
+            engine::check(&model, &task, &settings, &budget.metered(&Meter::new(WORK)))
+        })
+    };
+    let larger = || {
+        let mut trials = [true, false].map(|with_numbers| larger_constants(problem, with_numbers)).to_vec();
+        trials.dedup();
+        let mut outcomes = trials
+            .iter()
+            .filter(|constants| !constants.is_empty())
+            .map(|constants| (constants, check(constants, false, problem.budget)));
+        let (constants, outcome) = outcomes.find(|trial| trial.1.verdict != Verdict::Error)?;
+        let instance = constants.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ");
+        Some(match outcome.verdict {
+            Verdict::Holds => format!("It is also inductive with {instance}."),
+            Verdict::Unknown => format!("A short check did not decide it with {instance}."),
+            _ => format!("It is not inductive with {instance}; run `prove` on that instance."),
+        })
+    };
+    let every_size = || {
+        if !solver::has_integers(problem.settings.solver, problem.budget) {
+            return "Other sizes were not tried with --unbounded, which needs Z3.".into();
+        }
+        let outcome = check(&[], true, &problem.budget.child(Some(PATIENCE)));
+        match outcome.verdict {
+            Verdict::Holds if outcome.scope.unbounded => {
+                "It is inductive for every size that the ASSUMEs allow.".into()
+            }
+            _ => String::from("A short check with --unbounded did not prove it for every size."),
+        }
+    };
+    problem.budget.announce("trying other sizes".into());
+    let sentences = in_parallel(2, |trial| if trial == 0 { larger() } else { Some(every_size()) })?;
+    Ok(sentences.into_iter().flatten().collect())
+}
+
+/// New values for the constants: one more member in each set of model values, with its majorities to match, and
+/// `with_numbers` also one more in each number and range. A set that another constant mentions stays as it is.
+fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bool) -> Vec<(String, String)> {
+    let evaluator = Evaluator::new(model, budget);
+    let constants: Vec<(&str, Value)> = (model.definitions.iter())
+        .filter(|definition| definition.visible && definition.parameters.is_empty())
+        .filter(|definition| matches!(definition.origin, Origin::Constant | Origin::Overridden { .. }))
+        .filter(|definition| model.node(definition.body).level == Level::Constant && is_given(model, definition.body))
+        .filter_map(|definition| Some((definition.name.as_str(), evaluator.constant(definition.body).ok()?)))
+        .collect();
+    let mut larger = Vec::new();
+    for (name, value) in &constants {
+        match value {
+            Value::Int(number) if with_numbers && *number > 0 => {
+                larger.push((*name, number.saturating_add(1).to_string()))
+            }
+            Value::Set(members) => match members[..] {
+                [Value::Int(low), .., Value::Int(high)]
+                    if with_numbers && high.abs_diff(low) == members.len() as u64 - 1 =>
+                {
+                    larger.push((*name, format!("{low}..{}", high.saturating_add(1))));
+                }
+                [Value::Model(first), ..] | [.., Value::Model(first)] => {
+                    let others = constants.iter().filter(|other| other.0 != *name && is_built_from(&other.1, members));
+                    let others: Vec<_> = others.collect();
+                    if others.iter().all(|other| are_majorities(&other.1, members)) {
+                        let members = [&members[..], &[new_member(model, first.text(), &larger)]].concat();
+                        larger.push((*name, Value::set(members.clone()).to_string()));
+                        larger.extend(others.iter().map(|other| (other.0, majorities(&members).to_string())));
+                    }
+                }
+                _ => {}
+            },
+            _ => {}
+        }
+    }
+    larger.into_iter().map(|(name, value)| (name.into(), value)).collect()
+}
+
+/// Whether the value is written out, so that it does not follow the other constants by itself.
+fn is_given(model: &Model, value: crate::model::Expr) -> bool {
+    let is_declared = |part: &crate::model::Expr| {
+        matches!(model.kind(*part), crate::model::Kind::Call(id, _) if matches!(model.definition(*id).origin, Origin::Constant)
+            && !matches!(model.kind(model.definition(*id).body), crate::model::Kind::Literal(Value::Model(_))))
+    };
+    !model.reachable(value).iter().any(is_declared)
+}
+
+/// A model value like `sibling`, whose name is in neither the model nor the values chosen so far.
+fn new_member(model: &Model, sibling: &str, chosen: &[(&str, String)]) -> Value {
+    let stem = sibling.trim_end_matches(|last: char| last.is_ascii_digit());
+    let is_free = |name: &String| {
+        !model.atoms.contains_key(name)
+            && model.definitions.iter().all(|definition| definition.name != *name)
+            && chosen.iter().all(|other| !other.1.contains(name))
+    };
+    Value::Model(model.atom(&(1..).map(|number| format!("{stem}{number}")).find(is_free).unwrap_or_default()))
+}
+
+fn is_built_from(value: &Value, members: &[Value]) -> bool {
+    let has = |part: &Value| members.contains(part) || is_built_from(part, members);
+    match value {
+        Value::Set(parts) | Value::Seq(parts) => parts.iter().any(has),
+        Value::Fun(pairs) => pairs.iter().any(|(key, value)| has(key) || has(value)),
+        _ => false,
+    }
+}
+
+fn are_majorities(value: &Value, members: &[Value]) -> bool {
+    let (Value::Set(sets), true) = (value, members.len() < MOST_VOTERS) else { return false };
+    let is_majority = |set: &Value| matches!(set, Value::Set(some) if 2 * some.len() > members.len() && some.iter().all(|one| members.contains(one)));
+    sets.iter().all(is_majority)
+}
+
+/// The smallest ones.
+fn majorities(members: &[Value]) -> Value {
+    let subset = |mask: u32| {
+        Value::set(
+            members
+                .iter()
+                .enumerate()
+                .filter(|member| mask >> member.0 & 1 == 1)
+                .map(|member| member.1.clone())
+                .collect(),
+        )
+    };
+    Value::set(
+        (0..1 << members.len())
+            .filter(|mask: &u32| mask.count_ones() as usize == members.len() / 2 + 1)
+            .map(subset)
+            .collect(),
+    )
+}

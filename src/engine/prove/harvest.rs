@@ -1,0 +1,229 @@
+//! The atoms and terms that the specification itself contains: its guards, its properties and its definitions.
+
+use super::draft::{Draft, Tier};
+use crate::base::value::Value;
+use crate::model::{Bound, DefId, Expr, Kind, Level, Local, Op, Origin, Pattern, print};
+use indexmap::IndexMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
+
+/// Definitions can double a formula at each level, so the walk stops after this many nodes.
+const FUEL: usize = 30_000;
+
+struct Harvest<'d, 'a> {
+    draft: &'d mut Draft<'a>,
+    /// What has been walked, by signature.
+    seen: FxHashSet<String>,
+    called: FxHashSet<DefId>,
+    terms: IndexMap<String, Expr>,
+    /// The sort of the first bound variable with each name.
+    customs: FxHashMap<String, usize>,
+    /// The sort of the members of each set, by signature.
+    ranges: FxHashMap<String, Option<usize>>,
+    fuel: usize,
+}
+
+impl Draft<'_> {
+    /// Offers the atoms, and returns the terms that say more than a variable does.
+    pub fn harvest(&mut self, formulas: &[Expr], init: Expr) -> Vec<Expr> {
+        let mut harvest = Harvest {
+            draft: self,
+            seen: FxHashSet::default(),
+            called: FxHashSet::default(),
+            terms: IndexMap::new(),
+            customs: FxHashMap::default(),
+            ranges: FxHashMap::default(),
+            fuel: FUEL,
+        };
+        formulas.iter().for_each(|&formula| harvest.formula(formula));
+        harvest.other_definitions(init);
+        harvest.terms.into_values().collect()
+    }
+}
+
+impl Harvest<'_, '_> {
+    /// A parameter of a definition that nothing calls takes the sort that its name has elsewhere.
+    fn other_definitions(&mut self, init: Expr) {
+        let initial = self.draft.model.reachable(init);
+        for id in self.draft.model.definition_ids().rev() {
+            let definition = self.draft.model.definition(id).clone();
+            let is_new = definition.visible && !self.called.contains(&id) && !initial.contains(&definition.body);
+            if !is_new || self.draft.model.node(definition.body).level != Level::State {
+                continue;
+            }
+            let argument = |parameter: &Local| {
+                let name = self.draft.model.local_name(*parameter);
+                let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
+                let sort = *self.customs.get(name).or(self.customs.get(stem))?;
+                Some(self.draft.parameter(sort))
+            };
+            let Some(arguments) = definition.parameters.iter().map(argument).collect() else { continue };
+            let call = self.draft.add(Kind::Call(id, arguments));
+            match self.draft.observe(call).first() {
+                Some(Value::Bool(_)) => self.formula(call),
+                Some(_) => self.term(call),
+                None => {}
+            }
+        }
+    }
+
+    fn is_new(&mut self, expr: Expr) -> bool {
+        self.fuel = self.fuel.saturating_sub(1);
+        self.fuel > 0 && self.draft.signature(expr).is_none_or(|signature| self.seen.insert(signature.0))
+    }
+
+    fn formula(&mut self, formula: Expr) {
+        if !self.is_new(formula) {
+            return;
+        }
+        match self.draft.model.kind(formula).clone() {
+            Kind::Op(op @ (Op::And | Op::Or | Op::Not | Op::Implies | Op::Equiv | Op::If), parts) => {
+                parts.iter().for_each(|&part| self.formula(part));
+                match op {
+                    Op::And => self.project(&parts),
+                    Op::Not => {}
+                    _ => self.draft.offer(formula, Tier::Compound),
+                }
+            }
+            Kind::Op(Op::StepOrStutter | Op::ChangingStep, parts) => self.formula(parts[0]),
+            Kind::Op(Op::Unchanged, _) => {}
+            Kind::Forall(bounds, body) | Kind::Exists(bounds, body) => {
+                self.draft.offer(formula, Tier::Plain);
+                self.bind(&bounds);
+                self.formula(body);
+            }
+            Kind::Case(arms, other) => {
+                arms.into_iter().flat_map(<[Expr; 2]>::from).chain(other).for_each(|part| self.formula(part));
+            }
+            kind => {
+                let body = self.unfolded(formula);
+                if !body.is_some_and(|body| self.is_list_of_names(body)) {
+                    self.draft.offer(formula, Tier::Plain);
+                }
+                match body {
+                    Some(body) => self.formula(body),
+                    None => kind.children().into_iter().for_each(|operand| self.term(operand)),
+                }
+            }
+        }
+    }
+
+    /// Such as `TypeOK /\ Safe`, whose parts make better lemmas than the whole.
+    fn is_list_of_names(&self, formula: Expr) -> bool {
+        let model = &*self.draft.model;
+        let is_name = |part: &Expr| matches!(model.kind(*part), Kind::Call(_, arguments) if arguments.is_empty());
+        matches!(model.kind(formula), Kind::Op(Op::And, parts) if parts.iter().any(|part| is_name(part) || self.is_list_of_names(*part)))
+    }
+
+    fn term(&mut self, term: Expr) {
+        if !self.is_new(term) {
+            return;
+        }
+        let kind = self.draft.model.kind(term).clone();
+        if self.is_computed(term)
+            && let Some((text, _)) = self.draft.signature(term)
+        {
+            self.terms.insert(text, term);
+        }
+        match kind {
+            Kind::Filter(bound, test) | Kind::Choose(bound, test) => {
+                self.bind(&[bound]);
+                self.formula(test);
+            }
+            Kind::Image(bounds, body) | Kind::Function(bounds, body) => {
+                self.bind(&bounds);
+                self.term(body);
+            }
+            Kind::Op(Op::If, parts) => {
+                self.formula(parts[0]);
+                parts[1..].iter().for_each(|&part| self.term(part));
+            }
+            Kind::Op(Op::And | Op::Or | Op::Not | Op::Implies, parts) => {
+                parts.into_iter().for_each(|part| self.formula(part));
+            }
+            _ => match self.unfolded(term) {
+                Some(body) => self.term(body),
+                None => kind.children().into_iter().for_each(|part| self.term(part)),
+            },
+        }
+    }
+
+    /// Whether it is more than a constant, or a part of a variable that parameters and fields pick out.
+    fn is_computed(&self, term: Expr) -> bool {
+        let model = &*self.draft.model;
+        let node = model.node(term);
+        let is_simple =
+            |key: Expr| matches!(model.kind(key), Kind::Local(..) | Kind::Literal(_) | Kind::Op(Op::Tuple, _));
+        match &node.kind {
+            _ if node.level == Level::Constant && node.free.is_empty() => false,
+            Kind::Op(Op::Apply, parts) => !is_simple(parts[1]) || self.is_computed(parts[0]),
+            Kind::Call(_, arguments) => node.level == Level::State || !arguments.is_empty(),
+            Kind::Op(Op::Cardinality | Op::Mod, _) => true,
+            _ => false,
+        }
+    }
+
+    fn unfolded(&mut self, expr: Expr) -> Option<Expr> {
+        let model = &mut *self.draft.model;
+        let before = model.nodes.len();
+        let body = match model.kind(expr).clone() {
+            Kind::Call(id, arguments) => {
+                self.called.insert(id);
+                let definition = model.definition(id).clone();
+                if definition.recursive || matches!(definition.origin, Origin::Constant | Origin::Fresh { .. }) {
+                    return None;
+                }
+                model.substitute(definition.body, definition.parameters.into_iter().zip(arguments))
+            }
+            Kind::Let(mut names, body) => {
+                for at in 0..names.len() {
+                    if names[at..].iter().any(|later| model.node(names[at].1).free.contains(&later.0)) {
+                        return None;
+                    }
+                    names[at].1 = model.substitute(names[at].1, names[..at].iter().copied());
+                }
+                model.substitute(body, names)
+            }
+            _ => return None,
+        };
+        self.fuel = self.fuel.saturating_sub((model.nodes.len() - before) / 8);
+        Some(body)
+    }
+
+    /// Gives each bound variable the sort of the values that it takes.
+    fn bind(&mut self, bounds: &[Bound]) {
+        for bound in bounds {
+            self.term(bound.set);
+            let Pattern::Name(local) = bound.pattern else { continue };
+            let text = self.draft.signature(bound.set).map(|signature| signature.0);
+            let text = text.unwrap_or_else(|| print(self.draft.model, bound.set, &|_| None));
+            let draft = &*self.draft;
+            let sort = *self.ranges.entry(text).or_insert_with(|| {
+                let members = |set: Value| if let Value::Set(members) = set { members.to_vec() } else { Vec::new() };
+                let members: BTreeSet<Value> = draft.observe(bound.set).into_iter().flat_map(members).collect();
+                draft.sorts.best_for(&members)
+            });
+            if let Some(sort) = sort {
+                self.draft.sort_of.insert(local, sort);
+                self.customs.entry(self.draft.model.local_name(local).into()).or_insert(sort);
+            }
+        }
+    }
+
+    /// What a step leaves behind is often that its guards held for some value of a parameter.
+    fn project(&mut self, conjuncts: &[Expr]) {
+        let guards: Vec<Expr> =
+            conjuncts.iter().copied().filter(|&part| self.draft.signature(part).is_some()).collect();
+        let locals: BTreeSet<Local> =
+            guards.iter().flat_map(|&guard| self.draft.model.node(guard).free.to_vec()).collect();
+        for local in locals {
+            let reads = |guard: &Expr| self.draft.model.node(*guard).free.contains(&local);
+            let readers: Vec<Expr> = guards.iter().copied().filter(reads).collect();
+            if readers.len() > 1 {
+                let body = self.draft.add(Kind::Op(Op::And, readers));
+                let projection = self.draft.for_some(local, body);
+                self.draft.offer(projection, Tier::Derived);
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! One attempt at the lemmas, with a vocabulary, a sample and an amount of work of its own.
+
+use super::draft::{self, Tier};
+use super::learning::{End, Learning};
+use super::lemma;
+use super::obligations::Obligations;
+use super::separation::Reach;
+use crate::base::budget::{Budget, Meter};
+use crate::base::error::Result;
+use crate::base::value::State;
+use crate::engine::Problem;
+use crate::engine::induction::{Cover, Encoding, Hypothesis};
+use crate::finite::Effort;
+use crate::model::{Expr, Model};
+
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    tier: Tier,
+    facts: usize,
+    reach: Reach,
+    pub samples: usize,
+    /// In the units of [`Budget::spend`].
+    pub work: u64,
+}
+
+const MILLION: u64 = 1_000_000;
+
+pub(super) const STAGES: [Stage; 5] = [
+    Stage {
+        tier: Tier::Derived,
+        facts: 2000,
+        reach: Reach { literals: 3, work: MILLION },
+        samples: 1000,
+        work: 30 * MILLION,
+    },
+    Stage {
+        tier: Tier::Derived,
+        facts: 4000,
+        reach: Reach { literals: 4, work: 2 * MILLION },
+        samples: 4000,
+        work: 150 * MILLION,
+    },
+    Stage {
+        tier: Tier::Compound,
+        facts: 8000,
+        reach: Reach { literals: 4, work: 4 * MILLION },
+        samples: 12_000,
+        work: 500 * MILLION,
+    },
+    Stage {
+        tier: Tier::Derived,
+        facts: 4000,
+        reach: Reach { literals: 6, work: 10 * MILLION },
+        samples: 30_000,
+        work: 1500 * MILLION,
+    },
+    Stage {
+        tier: Tier::Compound,
+        facts: 16_000,
+        reach: Reach { literals: 8, work: 40 * MILLION },
+        samples: 60_000,
+        work: 6000 * MILLION,
+    },
+];
+
+pub(super) struct Attempt {
+    pub end: End,
+    /// A copy of the problem's model, with the lemmas in it.
+    pub model: Model,
+    pub lemmas: Vec<Expr>,
+    /// States with something that no atom could name, perhaps because no sample has it.
+    pub inseparable: Vec<State>,
+    pub counterexamples: u64,
+}
+
+impl Stage {
+    /// The vocabulary also describes the `unusual` states. The search stops in good order when `patience` ends.
+    pub fn attempt(
+        &self,
+        problem: Problem<'_>,
+        hypothesis: &Hypothesis,
+        samples: &[State],
+        unusual: &[State],
+        patience: &Budget,
+    ) -> Result<Attempt> {
+        let meter = Meter::new(2 * self.work);
+        let budget = &problem.budget.metered(&meter);
+        budget.announce("collecting atoms".into());
+        let mut model = problem.model.clone();
+        let (sorts, mut atoms) = draft::atoms(&mut model, problem.task, &[samples, unusual].concat(), budget);
+        atoms.retain(|atom| atom.tier <= self.tier);
+
+        let problem = Problem { model: &model, budget, ..problem };
+        let translation = Meter::new(u64::MAX);
+        let encoding_budget = budget.metered(&translation);
+        let effort = Effort { level: 1, integers: false };
+        let encoding =
+            Encoding::covering(Problem { budget: &encoding_budget, ..problem }, hypothesis, Cover::Widest, effort)?;
+        let mut obligations = Obligations::new(problem, encoding);
+        let vocabulary = obligations.vet(sorts, atoms, self.facts, &translation)?;
+        tracing::debug!(
+            "{} atoms with {} instances, {} samples",
+            vocabulary.atoms.len(),
+            vocabulary.facts.len(),
+            samples.len()
+        );
+
+        let mut learning = Learning::new(problem, &vocabulary, obligations, samples)?;
+        let end = learning.run(self.reach, &|| meter.spent() < self.work && patience.check().is_ok())?;
+        tracing::debug!("the stage ended after {} units of work", meter.spent());
+        let (cubes, counterexamples) = (learning.lemmas(), learning.counterexamples);
+        let inseparable = std::mem::take(&mut learning.inseparable);
+        drop(learning);
+        let lemmas = cubes.iter().map(|cube| lemma::formula(&mut model, &vocabulary, cube)).collect();
+        Ok(Attempt { end, model, lemmas, inseparable, counterexamples })
+    }
+}

@@ -1,0 +1,50 @@
+//! Which expressions a module that extends the root can contain, and what else it must extend for them.
+
+use super::{Expr, Kind, Model, Op};
+use crate::base::value::Value;
+
+/// `expr` and all its parts, as [`super::print`] writes them.
+fn written_parts(model: &Model, expr: Expr) -> impl Iterator<Item = &Kind> {
+    let mut pending = vec![expr];
+    std::iter::from_fn(move || {
+        let kind = model.kind(pending.pop()?);
+        pending.extend(kind.children());
+        if let Kind::Call(id, _) = kind
+            && model.substitutes.contains(id)
+        {
+            pending.push(model.definition(*id).body);
+        }
+        Some(kind)
+    })
+}
+
+/// Whether it has no model value, and no name that is hidden or that only some tools know.
+pub(crate) fn is_writable(model: &Model, expr: Expr) -> bool {
+    written_parts(model, expr).all(|kind| match kind {
+        Kind::Literal(value) => matches!(value, Value::Bool(_) | Value::Int(_) | Value::Str(_)),
+        Kind::Call(id, arguments) => {
+            let definition = model.definition(*id);
+            // An instance's parameters stand before the `!`, and the model does not say how many there are.
+            let is_plain = !definition.name.contains('!') || arguments.is_empty();
+            model.substitutes.contains(id) || definition.visible && is_plain
+        }
+        Kind::Op(op, _) => !matches!(op, Op::FoldSet | Op::FoldSeq | Op::Everything | Op::Enabled | Op::Assert),
+        Kind::Unsupported(_) => false,
+        _ => true,
+    })
+}
+
+/// The standard modules that define the operators in it.
+pub(crate) fn needed_modules(model: &Model, expr: Expr) -> impl Iterator<Item = &'static str> {
+    use Op::*;
+    written_parts(model, expr).filter_map(|kind| match kind {
+        Kind::Literal(Value::Int(..0)) | Kind::Op(Int | Neg, _) => Some("Integers"),
+        Kind::Op(Nat | Range | Add | Sub | Mul | Div | Mod | Pow | Less | LessEq | Greater | GreaterEq, _) => {
+            Some("Naturals")
+        }
+        Kind::Op(Cardinality | IsFiniteSet, _) => Some("FiniteSets"),
+        Kind::Op(Sequences | Len | Append | Concat | Head | Tail | SubSeq | SelectSeq, _) => Some("Sequences"),
+        Kind::Op(Singleton | Merge | ToString, _) => Some("TLC"),
+        _ => None,
+    })
+}
