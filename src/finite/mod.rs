@@ -22,6 +22,7 @@ mod quantifiers;
 mod scope;
 mod sequences;
 mod sets;
+mod shrinking;
 mod translate;
 mod value;
 mod witnesses;

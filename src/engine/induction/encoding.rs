@@ -78,7 +78,7 @@ impl<'a> Encoding<'a> {
         let wanted = |goals: &'a [Conjunct]| goals.iter().filter(|goal| is_wanted(&settings.conjuncts, &goal.name));
 
         if is_wanted(&settings.actions, &task.init.name) {
-            let state = encoding.initial.state.clone();
+            let state = Generic { state: encoding.initial.state.clone(), ..Generic::default() };
             let mut case =
                 Case { taken: encoding.initial.holds, ..encoding.case(ObligationKind::Init, &state, &[], &[])? };
             if case.taken != Lit::FALSE {
@@ -116,7 +116,7 @@ impl<'a> Encoding<'a> {
     fn case(
         &mut self,
         kind: ObligationKind,
-        state: &[Sym],
+        Generic { state, lenient }: &Generic,
         premises: &[Conjunct],
         constraints: &[Conjunct],
     ) -> Result<Case<'a>> {
@@ -124,7 +124,12 @@ impl<'a> Encoding<'a> {
         let (mut holds, mut effects) = (Vec::new(), Vec::new());
         for conjunct in premises.iter().chain(constraints) {
             let judgement = encoder.judge(conjunct.formula, state, None)?;
-            holds.push(judgement.may_hold(&mut encoder.circuit));
+            let mut premise = judgement.may_hold(&mut encoder.circuit);
+            if lenient.contains(&conjunct.formula) {
+                let trouble = judgement.effects.any(&mut encoder.circuit);
+                premise = encoder.circuit.or(premise, trouble);
+            }
+            holds.push(premise);
             effects.push(judgement.effects);
         }
         let constrained = encoder.circuit.all(holds.split_off(premises.len()));
@@ -179,13 +184,20 @@ impl<'a> Encoding<'a> {
 }
 
 /// A state that can be any in which the hypothesis and the constraints hold.
+#[derive(Clone, Default)]
+struct Generic {
+    state: Vec<Sym>,
+    /// The premises that must also be taken to hold where they are undefined, or the state would not be general.
+    lenient: Vec<Expr>,
+}
+
 fn generic_state(
     problem: Problem<'_>,
     encoder: &mut Encoder<'_>,
     hypothesis: &Hypothesis,
     cover: Cover<'_>,
     constraints: &[Conjunct],
-) -> Result<Vec<Sym>> {
+) -> Result<Generic> {
     let assumed = formulas(hypothesis.conjuncts.iter().chain(constraints));
     let actions: Vec<Expr> = problem.task.actions.iter().map(|action| action.formula).collect();
     let goals = formulas(hypothesis.conjuncts.iter().chain(&hypothesis.consequences).chain(&problem.task.steps));
@@ -193,9 +205,26 @@ fn generic_state(
         Cover::Only(conjuncts) => [conjuncts, &formulas(constraints)].concat(),
         Cover::Narrowest | Cover::Widest => assumed.clone(),
     };
-    let state = encoder.covering_state(&bounding, &mut |encoder, variable| match cover {
-        Cover::Widest => None,
-        Cover::Narrowest | Cover::Only(_) => encoder.enough_members(variable, &assumed, &actions, &goals),
-    })?;
-    state.into_iter().collect::<Option<_>>().ok_or_else(|| Error::Internal("a variable has no bound".into()))
+    let (is_counted, picked) = (!matches!(cover, Cover::Widest), encoder.bounds.len());
+    let enough = |encoder: &mut Encoder<'_>, variable| {
+        is_counted.then(|| encoder.enough_members(variable, &assumed, &actions, &goals)).flatten()
+    };
+    let mut state = encoder.covering_state(&bounding, &mut |encoder, variable| enough(encoder, variable))?;
+    let mut lenient = Vec::new();
+    // Leniency can cost a verdict, so it is kept for a set that would otherwise have a picked size.
+    if is_counted && encoder.bounds.len() > picked && encoder.sparse.contains(&true) {
+        encoder.bounds.truncate(picked);
+        let sparse = encoder.sparse.clone();
+        state = encoder.covering_state(&bounding, &mut |encoder, variable| {
+            enough(encoder, variable).or_else(|| {
+                let counted =
+                    sparse[variable].then(|| encoder.enough_members_if_defined(variable, &assumed, &actions, &goals));
+                let (count, conjuncts) = counted.flatten()?;
+                lenient.extend(conjuncts);
+                Some(count)
+            })
+        })?;
+    }
+    let state = state.into_iter().collect::<Option<_>>();
+    Ok(Generic { state: state.ok_or_else(|| Error::Internal("a variable has no bound".into()))?, lenient })
 }

@@ -146,7 +146,7 @@ impl Draft<'_> {
             return;
         };
         let base = if self.model.node(formula).level == Level::Constant { 1 } else { 3 };
-        let weight = base + quantifiers as u32 + tier as u32 + nodes as u32 / 10;
+        let weight = base + 2 * quantifiers as u32 + tier as u32 + nodes as u32 / 10;
         let atom = Atom { formula, parameters, tier, weight };
         let known = self.atoms.entry(text).or_insert_with(|| atom.clone());
         if tier < known.tier {

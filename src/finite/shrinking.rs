@@ -1,0 +1,135 @@
+//! A count of the members that a counterexample needs, for invariants that read the set in several places.
+//!
+//! [`Encoder::enough_members`] keeps enough members for a formula to keep its value. For `Sent(a) /\ Sent(b) => P`
+//! that is too many, though taking members away can never make it false: at worst it lets the evaluation reach
+//! something undefined. So here a formula only has to keep its value or become undefined. The caller makes up for
+//! that by also allowing the states in which such a conjunct is undefined.
+
+use super::Encoder;
+use super::scope::{Binding, Frame, Scope, StateId, variable_bit};
+use super::value::Sym;
+use crate::model::{Bound, Expr, Kind, Level, Op};
+
+const UNBOUNDED: usize = usize::MAX;
+const MOST_SLOTS: usize = 16;
+
+/// How many members must be kept so that a true formula does not become false, a false one does not become true,
+/// and an undefined one stays so.
+#[derive(Clone, Copy, Default)]
+struct Kept {
+    truth: usize,
+    falsity: usize,
+    fault: usize,
+}
+
+impl Kept {
+    fn not(self) -> Kept {
+        Kept { truth: self.falsity, falsity: self.truth, ..self }
+    }
+
+    fn and(self, next: Kept) -> Kept {
+        Kept {
+            truth: self.truth.saturating_add(next.truth),
+            falsity: self.falsity.max(next.falsity),
+            fault: self.fault.max(self.truth.saturating_add(next.fault)),
+        }
+    }
+
+    /// `\E` over `count` values; `own` is 1 if they are the members of the set.
+    fn exists(self, count: usize, own: usize) -> Kept {
+        let falsity = count.saturating_mul(self.falsity);
+        Kept {
+            truth: self.truth.saturating_add(own),
+            falsity,
+            fault: self.fault.saturating_add(own).saturating_add(falsity),
+        }
+    }
+}
+
+impl Encoder<'_> {
+    /// As [`Encoder::enough_members`]. With the number come the conjuncts that must be allowed to be undefined.
+    pub fn enough_members_if_defined(
+        &mut self,
+        variable: usize,
+        hypothesis: &[Expr],
+        actions: &[Expr],
+        goals: &[Expr],
+    ) -> Option<(usize, Vec<Expr>)> {
+        let scope = Scope::new(Frame { current: StateId::EMPTY, next: StateId::EMPTY });
+        let (mut total, mut lenient) = (self.enough_members(variable, &[], actions, &[])?, Vec::new());
+        for &conjunct in hypothesis {
+            let exact = self.enough_members(variable, &[conjunct], &[], &[]);
+            let loose = self.kept(variable, conjunct, &scope).map(|kept| kept.truth);
+            let least = exact.into_iter().chain(loose).min()?;
+            lenient.extend((exact != Some(least)).then_some(conjunct));
+            total = total.saturating_add(least);
+        }
+        let mut broken = 0;
+        for &goal in goals {
+            let loose = self.kept(variable, goal, &scope).map(|kept| kept.falsity.max(kept.fault));
+            broken = broken.max(self.enough_members(variable, &[], &[], &[goal]).into_iter().chain(loose).min()?);
+        }
+        Some((total.saturating_add(broken), lenient)).filter(|found| found.0 <= MOST_SLOTS)
+    }
+
+    fn ignores(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
+        self.traits_in(expr, scope).reads & variable_bit(variable) == 0
+    }
+
+    fn names(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
+        matches!(self.model.kind(self.resolve(expr, scope).0), &Kind::Variable(found) if found == variable)
+    }
+
+    fn kept(&mut self, variable: usize, formula: Expr, scope: &Scope) -> Option<Kept> {
+        if self.ignores(variable, formula, scope) {
+            return Some(Kept::default());
+        }
+        let (formula, scope) = &self.resolve(formula, scope);
+        let (op, parts) = match self.model.kind(*formula) {
+            Kind::Exists(bounds, body) => return self.kept_by_some(variable, bounds, *body, false, scope),
+            Kind::Forall(bounds, body) => {
+                return self.kept_by_some(variable, bounds, *body, true, scope).map(Kept::not);
+            }
+            Kind::Op(op, parts) => (*op, &parts[..]),
+            _ => return None,
+        };
+        let mut kept = |part: Expr| self.kept(variable, part, scope);
+        match (op, parts) {
+            (Op::And, _) => parts.iter().try_fold(Kept::default(), |all, &part| Some(all.and(kept(part)?))),
+            (Op::Or, _) => {
+                parts.iter().try_fold(Kept::default(), |none, &part| Some(none.and(kept(part)?.not()))).map(Kept::not)
+            }
+            (Op::Not, &[operand]) => kept(operand).map(Kept::not),
+            (Op::Implies, &[premise, conclusion]) => Some(kept(premise)?.and(kept(conclusion)?.not()).not()),
+            (Op::In, &[member, set]) if self.names(variable, set, scope) && self.ignores(variable, member, scope) => {
+                Some(Kept::default().exists(UNBOUNDED, 1))
+            }
+            _ => None,
+        }
+    }
+
+    /// For `\E bounds : body`, with the body negated if asked.
+    fn kept_by_some(
+        &mut self,
+        variable: usize,
+        bounds: &[Bound],
+        body: Expr,
+        negated: bool,
+        scope: &Scope,
+    ) -> Option<Kept> {
+        let Some((bound, rest)) = bounds.split_first() else {
+            return self.kept(variable, body, scope).map(|kept| if negated { kept.not() } else { kept });
+        };
+        let locals = bound.pattern.locals().iter();
+        let inner = locals.fold(scope.clone(), |inner, &local| inner.with(local, Binding::Value(Sym::UNDEFINED)));
+        let kept = self.kept_by_some(variable, rest, body, negated, &inner)?;
+        if self.names(variable, bound.set, scope) {
+            return Some(kept.exists(UNBOUNDED, 1));
+        }
+        let node = self.model.node(bound.set);
+        let is_fixed = node.level == Level::Constant && node.free.is_empty();
+        let set = is_fixed.then(|| self.quietly(|this| this.set_value(bound.set, scope)).ok().flatten()).flatten();
+        let count = set.map_or(UNBOUNDED, |set| self.magnitude(set).exp2().round() as usize);
+        self.ignores(variable, bound.set, scope).then(|| kept.exists(count, 0))
+    }
+}
