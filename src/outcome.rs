@@ -1,5 +1,9 @@
 //! What a check found, as plain data. Engines fill it in; reports render it.
 
+mod gate;
+
+pub(crate) use gate::{Checked, Gate};
+
 use crate::base::error::{Diagnostic, Error};
 use crate::base::source::Position;
 use crate::base::value::{State, Value};
@@ -59,6 +63,7 @@ pub(crate) struct Outcome {
     pub featured: Option<usize>,
     pub strengthening: Option<Strengthening>,
     pub proof_graph: Option<ProofGraph>,
+    pub comparison: Option<Comparison>,
     /// Why the verdict is `error` or `unknown`.
     pub errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
@@ -217,6 +222,26 @@ pub(crate) struct Strengthening {
     pub module: String,
     /// Where else the invariant was tried, and with what result, each a sentence.
     pub carries: Vec<String>,
+}
+
+/// How an invariant stands to an earlier version of it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Comparison {
+    /// A state that the invariant allows now and did not before, with the earlier conjunct that it breaks.
+    pub gained: Option<Counterexample>,
+    /// A state that it allowed before and does not now.
+    pub lost: Option<Counterexample>,
+}
+
+impl Comparison {
+    pub fn relation(&self) -> &'static str {
+        match (&self.gained, &self.lost) {
+            (None, None) => "equal",
+            (None, Some(_)) => "stronger",
+            (Some(_), None) => "weaker",
+            (Some(_), Some(_)) => "incomparable",
+        }
+    }
 }
 
 /// Which conjuncts each action needs in order to preserve each conjunct.

@@ -123,6 +123,15 @@ impl Value {
         }
     }
 
+    /// If this is a string or a model value, the same kind of value with another atom.
+    pub fn with_atom(self, replace: impl FnOnce(Atom) -> Atom) -> Value {
+        match self {
+            Value::Str(atom) => Value::Str(replace(atom)),
+            Value::Model(atom) => Value::Model(replace(atom)),
+            other => other,
+        }
+    }
+
     /// Where this value's kind stands in the order of values.
     pub fn kind_rank(&self) -> u8 {
         match self {

@@ -17,6 +17,7 @@ Examples:
   indcheck voting --invariant VotesSafe --depth 10  If it fails, look for a real violation
   indcheck prove Lock.tla --invariant Safe          Find the lemmas that it lacks
   indcheck bmc Lock.tla --depth 12 --const N=4      Search every run of up to 12 steps
+  indcheck gate --against main                      Run a project's checks, as CI would
   indcheck paxos-csp                                Check the assertions of a CSP# model
 
 Exit codes: 0 holds, 1 violated, 2 error, 3 not inductive, 4 unknown";
@@ -64,6 +65,16 @@ pub(super) enum Command {
         #[command(flatten)]
         proof: ProofFlags,
     },
+    /// Did this edit make the invariant stronger, weaker, equal or incomparable?
+    Diff(DiffJob),
+    /// Do all the checks listed in indcheck.toml come out as expected?
+    Gate(super::gate::GateJob),
+    /// Write a first indcheck.toml from the models in this folder
+    Init {
+        /// Replace the file if it exists
+        #[arg(long)]
+        force: bool,
+    },
     /// Which models are built in? Which invariants, actions and constants has this one?
     List {
         /// A built-in name, or the path of a .tla or .csp file
@@ -76,6 +87,10 @@ pub(super) enum Command {
         /// A .tla, .cfg or .csp file
         file: PathBuf,
     },
+    /// Print the script that lets a shell complete indcheck's commands and flags
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page, in roff
+    Manual,
 }
 
 /// What every command that reaches a verdict takes.
@@ -91,6 +106,21 @@ pub(super) struct Job {
     method: Method,
     #[command(flatten)]
     pub presentation: Presentation,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct DiffJob {
+    /// The path of a .tla file
+    model: String,
+    /// The git revision or the folder that has the earlier version
+    #[arg(long, value_name = "REV")]
+    pub against: String,
+    #[command(flatten)]
+    claims: Claims,
+    #[command(flatten)]
+    instance: Instance,
     #[command(flatten)]
     resources: Resources,
 }
@@ -181,6 +211,12 @@ pub(super) struct Presentation {
     /// Write the counterexample to this file, in ITF
     #[arg(long, value_name = "FILE")]
     pub trace: Option<PathBuf>,
+    /// Write the report to this file, as one page with runs that can be stepped through
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Check again whenever a file is saved, the last failure first
+    #[arg(long)]
+    pub watch: bool,
     /// Replace an output file even if indcheck did not write it
     #[arg(long)]
     pub force: bool,
@@ -188,7 +224,7 @@ pub(super) struct Presentation {
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Limits")]
-struct Resources {
+pub(super) struct Resources {
     /// Give the verdict `unknown` after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
@@ -282,9 +318,7 @@ impl Instance {
 
 impl Job {
     pub fn check(self, question: Question, induction: Induction) -> Check {
-        let Claims { invariants, properties, types, deadlock, assertion } = self.claims;
-        let (show, instance) = (self.presentation.show, self.instance.request(self.model));
-        let request = Request { invariants, properties, types, deadlock, assertion, show, ..instance };
+        let request = Request { show: self.presentation.show, ..self.claims.of(self.instance.request(self.model)) };
         let Method { depth, engine, solver, emit_smt, emit_cnf } = self.method;
         let settings = Settings {
             depth,
@@ -296,10 +330,29 @@ impl Job {
             more_counterexamples: induction.counterexamples.map_or(0, |count| count - 1),
             actions: induction.actions,
             conjuncts: induction.conjuncts,
+            proof_graph: self.presentation.html.is_some(),
             ..Settings::default()
         };
-        let Resources { timeout, jobs, memory, max_recursion, max_set_size } = self.resources;
-        let limits = Limits { recursion: max_recursion, set_size: max_set_size, memory };
-        Check { question, request, settings, timeout, jobs, limits }
+        self.resources.limit(Check { question, request, settings, ..Check::new("") })
+    }
+}
+
+impl DiffJob {
+    pub fn check(self) -> Check {
+        self.resources.limit(Check { request: self.claims.of(self.instance.request(self.model)), ..Check::new("") })
+    }
+}
+
+impl Claims {
+    fn of(self, instance: Request) -> Request {
+        let Claims { invariants, properties, types, deadlock, assertion } = self;
+        Request { invariants, properties, types, deadlock, assertion, ..instance }
+    }
+}
+
+impl Resources {
+    pub fn limit(self, check: Check) -> Check {
+        let Resources { timeout, jobs, memory, max_recursion, max_set_size } = self;
+        Check { timeout, jobs, limits: Limits { recursion: max_recursion, set_size: max_set_size, memory }, ..check }
     }
 }

@@ -1,9 +1,12 @@
 //! The command line: the only part that prints, writes files or chooses an exit code.
 
 mod arguments;
+mod gate;
+mod manual;
 mod output;
 mod proof;
 mod supervise;
+mod watch;
 
 use crate::base::budget::in_parallel;
 use crate::base::error::{Diagnostic, Error, Result};
@@ -13,8 +16,7 @@ use crate::model::{self, builtin};
 use crate::outcome::{Outcome, Verdict};
 use crate::report::{self, Listing, TextOptions};
 use crate::{csp, syntax};
-use arguments::{Arguments, Command, Format, Induction, Job, Presentation};
-use output::OutputFile;
+use arguments::{Arguments, Command, DiffJob, Format, Induction, Job, Presentation};
 use proof::ProofFlags;
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -61,31 +63,38 @@ impl Console {
             }
             Command::Prove { job, proof } => decide(job, Question::Strengthening, Induction::default(), proof),
             Command::Bmc(job) => decide(job, Question::BoundedRuns, Induction::default(), ProofFlags::default()),
+            Command::Diff(job) => self.diff(job, !verbose),
+            Command::Gate(job) => self.gate(job, !verbose),
+            Command::Init { force } => self.init(force),
+            Command::Completions { shell } => Ok(delivered(manual::completions(shell), Verdict::Holds)),
+            Command::Manual => Ok(delivered(manual::manual(), Verdict::Holds)),
             Command::List { model, instance } => self.list(model.map(|model| instance.request(model))),
             Command::Parse { file } => self.parse(&file),
         };
         verdict.unwrap_or_else(|error| self.fail(error))
     }
 
-    fn decide(
-        self,
-        mut check: Check,
-        presentation: &Presentation,
-        proof: &ProofFlags,
-        show_progress: bool,
-    ) -> Result<Verdict> {
-        let proof = proof.claim(&mut check.settings, presentation.force)?;
-        let trace = presentation.trace.as_ref().map(|path| OutputFile::claim(path, presentation.force)).transpose()?;
+    fn decide(self, mut check: Check, presentation: &Presentation, proof: &ProofFlags, show_progress: bool) -> Result<Verdict> {
+        if presentation.watch {
+            return self.watch(check, presentation, proof, show_progress);
+        }
+        let files = presentation.claim(proof, &mut check.settings)?;
         let interrupt = supervise::interrupt_flag();
         let budget = check.budget(interrupt.clone());
-        let mut outcome = supervise::supervise(&budget, &interrupt, show_progress, move |budget| check.decide(budget));
-        if let Some((file, run)) = trace.zip(outcome.counterexample().or(outcome.counterexamples.first()))
-            && let Err(error) = file.write(&format!("{:#}\n", report::itf(run)))
-        {
-            outcome.warnings.push(error.diagnostic());
-        }
-        proof.write(&mut outcome);
+        let outcome = supervise::supervise(&budget, &interrupt, show_progress, move |budget| check.decide(budget));
+        let mut outcome = outcome.unwrap_or_else(Outcome::from);
+        files.write(&mut outcome);
         Ok(self.report(&outcome, presentation.full_states))
+    }
+
+    fn diff(self, job: DiffJob, show_progress: bool) -> Result<Verdict> {
+        let (against, check) = (job.against.clone(), job.check());
+        let interrupt = supervise::interrupt_flag();
+        let budget = check.budget(interrupt.clone());
+        let outcome = supervise::supervise(&budget, &interrupt, show_progress, move |budget| {
+            crate::gate::difference(&check, &against, budget)
+        })??;
+        Ok(self.report(&outcome, true))
     }
 
     fn list(self, request: Option<Request>) -> Result<Verdict> {

@@ -1,7 +1,11 @@
 //! The files that flags ask for.
 
+use super::arguments::Presentation;
 use crate::base::error::{Diagnostic, Result};
-use crate::report::SIGNATURE;
+use super::proof::{ProofFiles, ProofFlags};
+use crate::base::request::Settings;
+use crate::outcome::Outcome;
+use crate::report::{self, SIGNATURE};
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -36,6 +40,38 @@ impl OutputFile {
         let path = &self.path;
         let written = if path.exists() && !path.is_file() { fs::write(path, text) } else { replace(path, text) };
         written.map_err(|cause| Diagnostic::new(format!("cannot write {}: {cause}", path.display())).into())
+    }
+}
+
+pub(super) fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path)
+        .map_err(|cause| Diagnostic::new(format!("cannot make the folder {}: {cause}", path.display())).into())
+}
+
+/// The files that show one outcome.
+pub(super) struct OutcomeFiles {
+    trace: Option<OutputFile>,
+    html: Option<OutputFile>,
+    proof: ProofFiles,
+}
+
+impl Presentation {
+    pub fn claim(&self, proof: &ProofFlags, settings: &mut Settings) -> Result<OutcomeFiles> {
+        let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::claim(path, self.force)).transpose();
+        Ok(OutcomeFiles { trace: claim(&self.trace)?, html: claim(&self.html)?, proof: proof.claim(settings, self.force)? })
+    }
+}
+
+impl OutcomeFiles {
+    /// A file that cannot be written becomes a warning, so that the verdict is not lost.
+    pub fn write(&self, outcome: &mut Outcome) {
+        self.proof.write(outcome);
+        let run = outcome.counterexample().or(outcome.counterexamples.first());
+        let written = [
+            self.trace.as_ref().zip(run).map(|(file, run)| file.write(&format!("{:#}\n", report::itf(run)))),
+            self.html.as_ref().map(|file| file.write(&report::html(outcome))),
+        ];
+        outcome.warnings.extend(written.into_iter().flatten().filter_map(Result::err).map(|error| error.diagnostic()));
     }
 }
 

@@ -1,8 +1,7 @@
 //! Runs a check on a thread of its own, so that the program can answer even if that thread is stuck.
 
 use crate::base::budget::{Budget, STACK_BYTES};
-use crate::base::error::{Diagnostic, Error};
-use crate::outcome::Outcome;
+use crate::base::error::{Diagnostic, Error, Result};
 use crate::report::harmless;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::sync::Arc;
@@ -25,26 +24,26 @@ pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
     flag
 }
 
-pub(super) fn supervise(
+pub(super) fn supervise<T: Send + 'static>(
     budget: &Budget,
     interrupt: &AtomicBool,
     show_progress: bool,
-    work: impl FnOnce(&Budget) -> Outcome + Send + 'static,
-) -> Outcome {
+    work: impl FnOnce(&Budget) -> T + Send + 'static,
+) -> Result<T> {
     let (sender, receiver) = mpsc::channel();
     let own = budget.clone();
     if let Err(cause) =
         std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work(&own)).is_ok())
     {
-        return Error::GaveUp(Diagnostic::new(format!("cannot start a thread: {cause}"))).into();
+        return Err(Error::GaveUp(Diagnostic::new(format!("cannot start a thread: {cause}"))));
     }
     let started = Instant::now();
     let mut progress = None;
     let mut overdue_since = None;
     let outcome = loop {
         match receiver.recv_timeout(POLL) {
-            Ok(outcome) => break outcome,
-            Err(RecvTimeoutError::Disconnected) => break Error::Internal("the check panicked".into()).into(),
+            Ok(outcome) => break Ok(outcome),
+            Err(RecvTimeoutError::Disconnected) => break Err(Error::Internal("the check panicked".into())),
             Err(RecvTimeoutError::Timeout) => {}
         }
         let overdue = interrupt.load(Relaxed) || budget.remaining() == Some(Duration::ZERO);
@@ -52,7 +51,7 @@ pub(super) fn supervise(
         if (stuck || far_past_memory(budget))
             && let Err(error) = budget.check()
         {
-            break error.into();
+            break Err(error);
         }
         if show_progress && started.elapsed() > QUIET_START {
             progress.get_or_insert_with(|| progress_line(started)).set_message(harmless(&budget.activity()));

@@ -54,6 +54,11 @@ fn check_model(model: &Model, request: &Request, depth: Option<usize>, budget: &
     Ok(outcome)
 }
 
+/// The words and symbols of a model, which a change to comments or layout leaves as they are.
+pub(crate) fn meaning(model: &str) -> Result<String> {
+    syntax::words(&read(model)?)
+}
+
 pub(crate) fn check_syntax(path: &str) -> Result<()> {
     syntax::parse_file(&read(path)?, 0).map(drop)
 }

@@ -3,6 +3,7 @@
 mod attempts;
 pub(crate) mod bounded;
 mod emit;
+mod compare;
 pub(crate) mod explicit;
 pub(crate) mod induction;
 mod initial;
@@ -13,6 +14,7 @@ mod search;
 pub(crate) mod symmetry;
 
 pub(crate) use prove::prove;
+pub(crate) use compare::compare;
 pub(crate) use scope::within_scope;
 
 use crate::base::budget::Budget;

@@ -133,6 +133,13 @@ impl<'m> Encoder<'m> {
         self.suspend(formula, &a) == self.suspend(formula, &b)
     }
 
+    /// Wishes, most important first, for a solution that is in no doubt and whose state is small.
+    pub fn plainest(&self, state: &[Sym], effects: &[Effects]) -> Vec<Lit> {
+        let (mut members, mut others) = (Vec::new(), Vec::new());
+        state.iter().for_each(|&value| self.growth(value, &mut members, &mut others));
+        effects.iter().map(|effects| effects.doubt).chain(members).chain(others).map(|lit| !lit).collect()
+    }
+
     pub fn decode_state(&self, state: &[Sym], at: &mut Assignment) -> Result<State> {
         let values: Option<State> = state.iter().map(|&sym| self.decode(sym, at)).collect();
         values.ok_or_else(|| match self.circuit.has_terms() {

@@ -1,6 +1,7 @@
 //! Making new expressions.
 
-use super::{Bound, Expr, Kind, Level, Local, Model, Node, Op, Pattern, Update};
+use super::rewrite::Rewrite;
+use super::{Expr, Kind, Level, Local, Model, Node, Op};
 use crate::base::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -88,7 +89,7 @@ struct Substitution<'a> {
     done: FxHashMap<Expr, Expr>,
 }
 
-impl Substitution<'_> {
+impl Rewrite for Substitution<'_> {
     fn copy(&mut self, expr: Expr) -> Expr {
         let node = self.model.node(expr);
         if !node.free.iter().any(|local| self.replacements.contains_key(local) || self.renamed.contains_key(local)) {
@@ -121,73 +122,16 @@ impl Substitution<'_> {
         copy
     }
 
-    fn all(&mut self, exprs: Vec<Expr>) -> Vec<Expr> {
-        exprs.into_iter().map(|expr| self.copy(expr)).collect()
-    }
-
-    fn local(&self, local: Local) -> Local {
+    fn local(&mut self, local: Local) -> Local {
         self.renamed.get(&local).copied().unwrap_or(local)
-    }
-
-    fn locals(&self, locals: &[Local]) -> Vec<Local> {
-        locals.iter().map(|local| self.local(*local)).collect()
-    }
-
-    fn bound(&mut self, bound: Bound) -> Bound {
-        let pattern = match bound.pattern {
-            Pattern::Name(local) => Pattern::Name(self.local(local)),
-            Pattern::Tuple(locals) => Pattern::Tuple(self.locals(&locals)),
-        };
-        Bound { pattern, set: self.copy(bound.set) }
-    }
-
-    fn bounds(&mut self, bounds: Vec<Bound>) -> Vec<Bound> {
-        bounds.into_iter().map(|bound| self.bound(bound)).collect()
-    }
-
-    fn fields<K>(&mut self, fields: Vec<(K, Expr)>) -> Vec<(K, Expr)> {
-        fields.into_iter().map(|(key, value)| (key, self.copy(value))).collect()
     }
 
     fn let_name(&mut self, local: Local, body: Expr) -> (Local, Expr) {
         // The old body stands in while the new one, which may be recursive, is being made.
-        self.model.let_bodies.insert(self.local(local), body);
-        let name = (self.local(local), self.copy(body));
-        self.model.let_bodies.insert(name.0, name.1);
-        name
-    }
-
-    fn kind(&mut self, kind: Kind) -> Kind {
-        match kind {
-            Kind::Literal(_) | Kind::Variable(_) | Kind::Unsupported(_) => kind,
-            Kind::Local(local, arguments) => Kind::Local(self.local(local), self.all(arguments)),
-            Kind::Call(id, arguments) => Kind::Call(id, self.all(arguments)),
-            Kind::Op(op, operands) => Kind::Op(op, self.all(operands)),
-            Kind::Lambda(parameters, body) => Kind::Lambda(self.locals(&parameters), self.copy(body)),
-            Kind::Let(names, body) => {
-                Kind::Let(names.into_iter().map(|(local, body)| self.let_name(local, body)).collect(), self.copy(body))
-            }
-            Kind::Forall(bounds, body) => Kind::Forall(self.bounds(bounds), self.copy(body)),
-            Kind::Exists(bounds, body) => Kind::Exists(self.bounds(bounds), self.copy(body)),
-            Kind::Image(bounds, body) => Kind::Image(self.bounds(bounds), self.copy(body)),
-            Kind::Function(bounds, body) => Kind::Function(self.bounds(bounds), self.copy(body)),
-            Kind::Choose(bound, body) => Kind::Choose(self.bound(bound), self.copy(body)),
-            Kind::Filter(bound, body) => Kind::Filter(self.bound(bound), self.copy(body)),
-            Kind::Record(fields) => Kind::Record(self.fields(fields)),
-            Kind::RecordSet(fields) => Kind::RecordSet(self.fields(fields)),
-            Kind::Except(function, updates) => {
-                let function = self.copy(function);
-                let mut copy = |update: Update| Update {
-                    path: self.all(update.path),
-                    old: self.local(update.old),
-                    value: self.copy(update.value),
-                };
-                Kind::Except(function, updates.into_iter().map(&mut copy).collect())
-            }
-            Kind::Case(arms, other) => {
-                let arms = arms.into_iter().map(|arm| (self.copy(arm.0), self.copy(arm.1))).collect();
-                Kind::Case(arms, other.map(|other| self.copy(other)))
-            }
-        }
+        let local = self.local(local);
+        self.model.let_bodies.insert(local, body);
+        let body = self.copy(body);
+        self.model.let_bodies.insert(local, body);
+        (local, body)
     }
 }

@@ -3,18 +3,22 @@
 mod build;
 pub(crate) mod builtin;
 mod expr;
+mod fingerprint;
+mod import;
 mod levels;
 mod library;
 mod load;
 mod outline;
 mod print;
 mod resolve;
+mod rewrite;
 mod split;
 mod standard;
 mod task;
 mod writable;
 
 pub(crate) use expr::{Bound, DefId, Expr, Kind, Level, Local, Node, Op, Pattern, Update};
+pub(crate) use fingerprint::meaning;
 pub(crate) use load::load;
 pub(crate) use outline::{Outline, outline};
 pub(crate) use print::print;

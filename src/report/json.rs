@@ -5,8 +5,8 @@ use crate::base::error::Diagnostic;
 use crate::base::source::Position;
 use crate::base::value::Value;
 use crate::outcome::{
-    Assertion, Cause, Counterexample, Need, Obligation, ObligationKind, Outcome, ProofGraph, Scope, Status, Step,
-    Strengthening,
+    Assertion, Cause, Comparison, Counterexample, Need, Obligation, ObligationKind, Outcome, ProofGraph, Scope, Status,
+    Step, Strengthening,
 };
 use serde_json::{Value as Json, json};
 
@@ -27,11 +27,16 @@ pub(crate) fn json(outcome: &Outcome, seconds: f64) -> Json {
         "runs": each(&outcome.counterexamples, run),
         "strengthening": outcome.strengthening.as_ref().map(strengthening),
         "proof_graph": outcome.proof_graph.as_ref().map(proof_graph),
-        "errors": each(&outcome.errors, diagnostic),
+        "comparison": outcome.comparison.as_ref().map(comparison),
+    "errors": each(&outcome.errors, diagnostic),
         "warnings": each(&outcome.warnings, diagnostic),
         "hints": outcome.hints,
         "stats": stats,
     })
+}
+
+fn comparison(comparison: &Comparison) -> Json {
+    json!({ "relation": comparison.relation(), "gained": comparison.gained.as_ref().map(run), "lost": comparison.lost.as_ref().map(run) })
 }
 
 fn each<T>(items: &[T], render: impl Fn(&T) -> Json) -> Json {
@@ -46,7 +51,7 @@ fn position(position: &Position) -> Json {
     json!({ "file": position.file, "line": position.line, "column": position.column })
 }
 
-fn diagnostic(diagnostic: &Diagnostic) -> Json {
+pub(super) fn diagnostic(diagnostic: &Diagnostic) -> Json {
     let Diagnostic { message, help, .. } = diagnostic;
     json!({ "message": message, "position": diagnostic.position.as_deref().map(position), "help": help })
 }

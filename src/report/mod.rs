@@ -1,11 +1,14 @@
-//! Outcomes as text, JSON and ITF. Nothing here decides anything, or writes anywhere.
+//! Outcomes as text, JSON, HTML and the forms that CI services read. Nothing here decides anything, or writes anywhere.
 
 mod diagnostic;
 mod difference;
 mod dot;
+pub(crate) mod gate;
+mod html;
 mod itf;
 mod json;
 mod listing;
+mod markup;
 mod page;
 mod run;
 mod table;
@@ -14,6 +17,7 @@ mod wrap;
 
 pub(crate) use crate::base::SIGNATURE;
 pub(crate) use dot::dot;
+pub(crate) use html::html;
 pub(crate) use itf::itf;
 pub(crate) use json::json;
 pub(crate) use listing::Listing;

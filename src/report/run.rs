@@ -6,7 +6,7 @@ use super::page::{BAD, FAINT, GOOD, PLACE, PLAIN, Page, STRONG, padded, widest};
 use super::wrap::{filled, wrapped};
 use crate::base::source::Position;
 use crate::base::value::Value;
-use crate::outcome::{Cause, Counterexample, Explanation, Step};
+use crate::outcome::{Cause, Comparison, Counterexample, Explanation, Step};
 
 const QUOTED_LINES: usize = 8;
 const INDENT: &str = "    ";
@@ -14,15 +14,7 @@ const INDENT: &str = "    ";
 pub(super) fn run(page: &mut Page, run: &Counterexample, full_states: bool) {
     page.gap();
     page.put(STRONG, &headline(run)).end();
-    match &run.cause {
-        Cause::False(explanation) => explain(page, explanation),
-        Cause::Undefined { what, .. } => {
-            page.plain("  ").line(&what.message);
-            what.position.iter().for_each(|position| excerpt(page, BAD, position));
-        }
-        Cause::Reached | Cause::Deadlock => {}
-    }
-    page.gap();
+    cause(page, run);
     let digits = run.steps.len().to_string().len();
     let has_values = !run.variables.is_empty() || !run.shown.is_empty();
     for at in usize::from(!has_values)..run.states.len() {
@@ -44,18 +36,43 @@ pub(super) fn run(page: &mut Page, run: &Counterexample, full_states: bool) {
     }
 }
 
+/// The states that only one version of an invariant allows.
+pub(super) fn difference(page: &mut Page, comparison: &Comparison) {
+    let sides =
+        [(&comparison.gained, "allowed now, but the earlier"), (&comparison.lost, "no longer allowed: the present")];
+    for (found, how) in sides.iter().filter_map(|(found, how)| Some((found.as_ref()?, how))) {
+        page.gap();
+        page.put(STRONG, &format!("This state is {how} {} rules it out", found.conjunct)).end();
+        cause(page, found);
+        state(page, found, 0, true);
+    }
+}
+
+/// Why the run is a counterexample.
+pub(super) fn cause(page: &mut Page, run: &Counterexample) {
+    match &run.cause {
+        Cause::False(explanation) => explain(page, explanation),
+        Cause::Undefined { what, .. } => {
+            page.plain("  ").line(&what.message);
+            what.position.iter().for_each(|position| excerpt(page, BAD, position));
+        }
+        Cause::Reached | Cause::Deadlock => {}
+    }
+    page.gap();
+}
+
 fn assignments(pairs: &[(String, Value)]) -> impl Iterator<Item = String> {
     pairs.iter().map(|(name, value)| format!("{name} = {value}"))
 }
 
-fn label(step: &Step) -> String {
+pub(super) fn label(step: &Step) -> String {
     if step.arguments.is_empty() {
         return step.action.clone();
     }
     format!("{}({})", step.action, assignments(&step.arguments).collect::<Vec<_>>().join(", "))
 }
 
-fn headline(run: &Counterexample) -> String {
+pub(super) fn headline(run: &Counterexample) -> String {
     let conjunct = &run.conjunct;
     let subject = match (run.from_init, run.steps.as_slice()) {
         (true, []) => "An initial state".to_string(),
@@ -96,7 +113,7 @@ fn explain(page: &mut Page, explanation: &Explanation) {
 }
 
 /// The text of a span, with the alignment that its lines have in the file.
-fn quoted(position: &Position) -> String {
+pub(super) fn quoted(position: &Position) -> String {
     let indent = |line: &str| line.len() - line.trim_start_matches(' ').len();
     let first = " ".repeat(position.column.saturating_sub(1)) + &position.text;
     let mut lines: Vec<&str> = first.lines().filter(|line| !line.trim().is_empty()).collect();

@@ -2,7 +2,7 @@
 
 use super::diagnostic::diagnostic;
 use super::page::{BAD, DOUBTFUL, FAINT, GOOD, Page, STRONG, padded, widest};
-use super::run::run;
+use super::run::{difference, run};
 use super::table::table;
 use super::wrap::filled;
 use crate::base::error::Diagnostic;
@@ -28,6 +28,7 @@ pub(crate) fn text(outcome: &Outcome, seconds: f64, options: TextOptions) -> Str
     assertions(&mut page, &outcome.assertions);
     outcome.strengthening.iter().for_each(|found| strengthening(&mut page, found));
     outcome.proof_graph.iter().for_each(|graph| proof_graph(&mut page, graph));
+    outcome.comparison.iter().for_each(|comparison| difference(&mut page, comparison));
     conclusion(&mut page, outcome, seconds);
     page.finish()
 }

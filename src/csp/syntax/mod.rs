@@ -17,6 +17,10 @@ pub(super) fn parse_file(sources: &Sources, file: u32) -> Result<Vec<ast::Declar
     Parser::new(sources, file)?.declarations().map_err(Error::Input)
 }
 
+pub(super) fn words(sources: &Sources) -> Result<String> {
+    Ok(lexer::tokens(sources, 0)?.iter().map(|token| token.text).collect::<Vec<_>>().join(" "))
+}
+
 /// A text that is one expression.
 pub(super) fn parse_expression(sources: &Sources, file: u32) -> Result<ast::Expr> {
     let mut parser = Parser::new(sources, file)?;

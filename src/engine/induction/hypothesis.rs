@@ -47,6 +47,11 @@ impl Hypothesis {
         Ok(open.is_empty().then_some(hypothesis))
     }
 
+    /// Whether this conjunct is the one that states inferred types.
+    pub fn is_inferred(conjunct: &str) -> bool {
+        conjunct == INFERRED
+    }
+
     /// Also the variables that nothing in the specification bounds.
     fn as_written(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<(Hypothesis, Vec<usize>)> {
         let task = problem.task;
