@@ -2,8 +2,8 @@
 
 mod attempts;
 pub(crate) mod bounded;
-mod emit;
 mod compare;
+mod emit;
 pub(crate) mod explicit;
 pub(crate) mod induction;
 mod initial;

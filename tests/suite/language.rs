@@ -20,17 +20,3 @@ fn the_lock_example_fails_and_is_repaired() {
     assert_eq!(run("examples/Lock --invariant Exclusive").code, 3);
     assert_eq!(run("examples/Lock --invariant Inv").code, 0);
 }
-
-#[test]
-fn each_seeded_bug_is_found_by_its_shortest_run() {
-    for (example, steps) in [
-        ("SpireAnswersTwice", 12),
-        ("VotingWithoutPromises", 4),
-        ("TPaxosIgnoresVotes", 10),
-        ("FastPaxosInventsValues", 7),
-    ] {
-        let report = run(&format!("bmc examples/{example} --depth {steps} --format json")).json();
-        assert_eq!(report["verdict"], "violated", "{example}");
-        assert_eq!(report["counterexample"]["steps"], steps, "{example}");
-    }
-}

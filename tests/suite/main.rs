@@ -1,7 +1,14 @@
 //! The integration tests, in one binary so that they link once.
 
+mod cache;
 mod command_line;
+mod gate;
+mod history;
 mod language;
+mod mutations;
+mod page;
 mod program;
+mod project;
 mod published;
 mod snapshots;
+mod watch;

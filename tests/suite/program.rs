@@ -20,7 +20,7 @@ impl Finished {
 pub fn command(folder: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_indcheck"));
     command.args(shlex::split(arguments).expect("the quotes are balanced")).current_dir(folder);
-    command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR");
+    command.env_remove("CLICOLOR_FORCE").env_remove("NO_COLOR").env_remove("GITHUB_ACTIONS");
     command
 }
 
