@@ -107,11 +107,18 @@ pub(crate) struct Scope {
     /// The verdict is for every value of the constants.
     pub unbounded: bool,
     pub deadlock_checked: bool,
-    /// Sizes that the tool chose.
+    /// Sizes that the tool chose, each a clause.
     pub bounds: Vec<String>,
     /// What the verdict takes for granted, each a sentence.
     pub assumptions: Vec<String>,
     pub notes: Vec<String>,
+}
+
+impl Scope {
+    pub fn sentences(&self) -> impl Iterator<Item = String> {
+        let bounds = self.bounds.iter().map(|bound| format!("Searched only where {bound}."));
+        self.assumptions.iter().cloned().chain(bounds).chain(self.notes.iter().cloned())
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

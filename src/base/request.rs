@@ -52,8 +52,6 @@ pub(crate) struct Settings {
     /// If not empty, only the obligations of these actions are decided; likewise `conjuncts`.
     pub actions: Vec<String>,
     pub conjuncts: Vec<String>,
-    /// The action and conjunct of an obligation to decide before the others.
-    pub first: Option<(String, String)>,
     /// Actions whose obligations are already known to hold.
     pub settled_actions: Vec<String>,
     pub proof_graph: bool,

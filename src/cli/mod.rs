@@ -74,7 +74,13 @@ impl Console {
         verdict.unwrap_or_else(|error| self.fail(error))
     }
 
-    fn decide(self, mut check: Check, presentation: &Presentation, proof: &ProofFlags, show_progress: bool) -> Result<Verdict> {
+    fn decide(
+        self,
+        mut check: Check,
+        presentation: &Presentation,
+        proof: &ProofFlags,
+        show_progress: bool,
+    ) -> Result<Verdict> {
         if presentation.watch {
             return self.watch(check, presentation, proof, show_progress);
         }

@@ -1,8 +1,8 @@
 //! The files that flags ask for.
 
 use super::arguments::Presentation;
-use crate::base::error::{Diagnostic, Result};
 use super::proof::{ProofFiles, ProofFlags};
+use crate::base::error::{Diagnostic, Result};
 use crate::base::request::Settings;
 use crate::outcome::Outcome;
 use crate::report::{self, SIGNATURE};
@@ -58,7 +58,11 @@ pub(super) struct OutcomeFiles {
 impl Presentation {
     pub fn claim(&self, proof: &ProofFlags, settings: &mut Settings) -> Result<OutcomeFiles> {
         let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::claim(path, self.force)).transpose();
-        Ok(OutcomeFiles { trace: claim(&self.trace)?, html: claim(&self.html)?, proof: proof.claim(settings, self.force)? })
+        Ok(OutcomeFiles {
+            trace: claim(&self.trace)?,
+            html: claim(&self.html)?,
+            proof: proof.claim(settings, self.force)?,
+        })
     }
 }
 

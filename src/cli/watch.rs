@@ -34,7 +34,13 @@ fn stamps(request: &Request) -> Stamps {
 
 impl Console {
     /// Ends at Ctrl-C, with the verdict on the files as they then are.
-    pub(super) fn watch(self, mut check: Check, presentation: &Presentation, proof: &ProofFlags, show_progress: bool) -> Result<Verdict> {
+    pub(super) fn watch(
+        self,
+        mut check: Check,
+        presentation: &Presentation,
+        proof: &ProofFlags,
+        show_progress: bool,
+    ) -> Result<Verdict> {
         let interrupt = supervise::interrupt_flag();
         let mut last_failure = None;
         loop {

@@ -9,11 +9,8 @@ use crate::circuit::Lit;
 use crate::finite::{Effects, Effort, Encoder, Sym};
 use crate::model::{Conjunct, Expr, Model, Task, meaning};
 use crate::outcome::{Comparison, Counterexample, Outcome, Verdict};
-use crate::solver;
+use crate::solver::{self, PATIENCE};
 use std::borrow::Cow;
-
-/// The conflicts spent on each attempt to make a state smaller.
-const PATIENCE: u32 = 2000;
 
 /// Each side is what `check` would prove of it: the invariant with its types, and the state properties.
 pub(crate) fn compare(problem: Problem<'_>, earlier: (&Model, &Task)) -> Outcome {

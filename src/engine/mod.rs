@@ -13,8 +13,8 @@ mod scope;
 mod search;
 pub(crate) mod symmetry;
 
-pub(crate) use prove::prove;
 pub(crate) use compare::compare;
+pub(crate) use prove::prove;
 pub(crate) use scope::within_scope;
 
 use crate::base::budget::Budget;

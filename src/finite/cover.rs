@@ -88,7 +88,7 @@ impl Encoder<'_> {
             }
             let mut end = |limit: Option<i128>| Some(self.int(limit?.try_into().ok()?));
             let integers = end(least).zip(end(greatest)).map(|(low, high)| Lazy::Range(low, high));
-            sets.extend(integers.or(sets.is_empty().then_some(Lazy::Int)).map(|integers| self.lazy(integers)));
+            sets.extend(integers.map(|integers| self.lazy(integers)));
         }
         let has_deeper = facts.iter().any(|fact| fact.path.len() > path.len());
         for set in &mut sets {

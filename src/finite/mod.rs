@@ -135,9 +135,14 @@ impl<'m> Encoder<'m> {
 
     /// Wishes, most important first, for a solution that is in no doubt and whose state is small.
     pub fn plainest(&self, state: &[Sym], effects: &[Effects]) -> Vec<Lit> {
+        effects.iter().map(|effects| effects.doubt).chain(self.contents(state)).map(|lit| !lit).collect()
+    }
+
+    /// The literals that make a state larger, those that add members first.
+    pub fn contents(&self, state: &[Sym]) -> Vec<Lit> {
         let (mut members, mut others) = (Vec::new(), Vec::new());
         state.iter().for_each(|&value| self.growth(value, &mut members, &mut others));
-        effects.iter().map(|effects| effects.doubt).chain(members).chain(others).map(|lit| !lit).collect()
+        [members, others].concat()
     }
 
     pub fn decode_state(&self, state: &[Sym], at: &mut Assignment) -> Result<State> {

@@ -269,7 +269,7 @@ impl Encoder<'_> {
 
     /// The literals that make a value larger: first those that add members or entries, then those
     /// that move it off its least alternative.
-    pub fn growth(&self, sym: Sym, members: &mut Vec<Lit>, others: &mut Vec<Lit>) {
+    pub(super) fn growth(&self, sym: Sym, members: &mut Vec<Lit>, others: &mut Vec<Lit>) {
         match self.form(sym) {
             Form::Truth(lit) => others.push(lit),
             Form::Bits(bits) => others.extend(bits.bits.iter().rev()),

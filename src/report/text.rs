@@ -44,7 +44,7 @@ fn scope(page: &mut Page, scope: &Scope) {
         }
         page.end();
     }
-    scope.assumptions.iter().chain(&scope.bounds).chain(&scope.notes).for_each(|sentence| page.line(sentence));
+    scope.sentences().for_each(|sentence| page.line(&sentence));
 }
 
 fn assertions(page: &mut Page, assertions: &[Assertion]) {

@@ -13,7 +13,7 @@ mod smtlib;
 
 pub(crate) use cadical::Cadical;
 pub(crate) use cnf::Cnf;
-pub(crate) use prefer::prefer;
+pub(crate) use prefer::{PATIENCE, prefer};
 pub(crate) use smtlib::{Smtlib, Wire};
 
 use crate::base::budget::Budget;

@@ -4,6 +4,9 @@ use super::{Answer, Solver};
 use crate::base::error::Result;
 use crate::circuit::{Assignment, Circuit, Lit};
 
+/// The conflicts spent on a question that only improves the report.
+pub(crate) const PATIENCE: u32 = 2000;
+
 /// A solution of the query that has just been found satisfiable, with the wishes granted in their order.
 /// No wish that is left could be added to those before it, unless that took more than `patience` to find out.
 pub(crate) fn prefer(

@@ -9,12 +9,9 @@ use crate::engine::attempts::excuse;
 use crate::engine::replay::Replay;
 use crate::finite::Effects;
 use crate::outcome::{Counterexample, Obligation, ObligationKind, Outcome, Status, Verdict};
-use crate::solver::{self, Answer, Solver};
+use crate::solver::{self, Answer, PATIENCE, Solver};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
-
-/// The conflicts spent on a question that only improves the report.
-const PATIENCE: u32 = 2000;
 
 #[derive(Default)]
 struct Decided {
@@ -43,13 +40,8 @@ pub(super) fn every_obligation(
 ) -> Result<(Outcome, Option<Error>)> {
     let cases = &encoding.cases;
     let mut order: Vec<usize> = (0..cases.len()).collect();
-    let first_action = problem.settings.first.as_ref().map(|first| &first.0);
-    order.sort_by_key(|&index| {
-        (
-            cases[index].action.is_none_or(|action| Some(&action.name) != first_action),
-            cases[index].kind == ObligationKind::Init,
-        )
-    });
+    // Init is the cheapest, so it fills whatever time is left.
+    order.sort_by_key(|&index| cases[index].kind == ObligationKind::Init);
     let taken = AtomicUsize::new(0);
     let work = |_| {
         let next = || order.get(taken.fetch_add(1, Relaxed)).copied();
@@ -177,10 +169,7 @@ impl Column<'_> {
             let never = format!("{} can never fire from a state that satisfies the invariant", action.name);
             decided.warning = Some(Diagnostic::new(never).at(problem.model.sources.position(action.span)));
         }
-        let mut goals: Vec<_> = case.goals.iter().zip(&mut decided.obligations).collect();
-        goals
-            .sort_by_key(|(goal, _)| problem.settings.first.as_ref().is_none_or(|first| first.1 != goal.conjunct.name));
-        for (goal, obligation) in goals {
+        for (goal, obligation) in case.goals.iter().zip(&mut decided.obligations) {
             let started = Instant::now();
             if goal.failure != Lit::FALSE {
                 problem.budget.announce(format!("checking {} {}", obligation.action, obligation.conjunct));
@@ -207,11 +196,8 @@ impl Column<'_> {
             return Ok(Finding::Holds);
         }
         let effects: Vec<Effects> = self.case.effects.iter().copied().chain(goal.map(|goal| goal.effects)).collect();
-        let mut wishes: Vec<Lit> = effects.iter().map(|effects| !effects.doubt).collect();
-        let (mut members, mut others) = (Vec::new(), Vec::new());
-        self.case.before.iter().for_each(|&value| encoder.growth(value, &mut members, &mut others));
-        let mut contents = [members, others].concat();
-        wishes.extend(contents.iter().map(|&lit| !lit));
+        let (wishes, mut contents) =
+            (encoder.plainest(&self.case.before, &effects), encoder.contents(&self.case.before));
         let mut solution = solver::prefer(solver, &encoder.circuit, &[failure], &wishes, PATIENCE)?;
         contents.retain(|&lit| solution.truth(&encoder.circuit, lit));
         match self.replay(&mut solution, goal) {

@@ -43,6 +43,7 @@ pub(super) fn conclude(
                 (true, 0) => {
                     return Error::from(Diagnostic::new("--action and --conjunct select no obligation")).into();
                 }
+                (true, 1) => "The selected obligation holds; the others were not checked.".into(),
                 (true, _) => format!("The {total} selected obligations hold; the others were not checked."),
                 (false, _) => format!("Inductive: all {total} obligations hold."),
             };
@@ -52,7 +53,12 @@ pub(super) fn conclude(
                 if outcome.verdict == Verdict::Unknown { outcome.errors.pop().map(Error::GaveUp) } else { None };
             let Outcome { verdict, message, errors, .. } = cause.unwrap_or_else(|| shortfall.reason()).into();
             let message = if verdict == Verdict::Unknown {
-                format!("Unknown: {open} of {total} obligations are undecided: {message}.")
+                let why = if errors.iter().any(|error| error.help.is_some()) {
+                    String::new()
+                } else {
+                    format!(": {message}")
+                };
+                format!("Unknown: {open} of {total} obligations are undecided{why}.")
             } else {
                 message
             };

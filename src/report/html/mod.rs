@@ -37,8 +37,7 @@ pub(crate) fn html(outcome: &Outcome) -> String {
 
 fn scope(scope: &Scope) -> String {
     let constants: Vec<String> = scope.constants.iter().map(|(name, value)| format!("{name} = {value}")).collect();
-    let sentences = scope.assumptions.iter().chain(&scope.bounds).chain(&scope.notes);
-    let sentences: String = sentences.map(|sentence| format!("<br>{}", escaped(sentence))).collect();
+    let sentences: String = scope.sentences().map(|sentence| format!("<br>{}", escaped(&sentence))).collect();
     format!("<p class=\"scope\"><code>{}</code>{sentences}</p>\n", escaped(&constants.join(", ")))
 }
 

@@ -1,0 +1,90 @@
+"""indcheck and TLC on the rows of a corpus, in turn."""
+
+import csv
+import re
+import shutil
+import statistics
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import tlc
+from process import Measured, indcheck
+
+TABLES = ("protocols", "examples", "proofs")
+VERDICTS = {"inductive": "holds", "not-inductive": "not-inductive", "safe": "holds", "violated": "violated"}
+OWN_TIMEOUT = 300
+
+Row = dict[str, str]
+
+
+@dataclass
+class Compared:
+    name: str
+    is_induction: bool
+    own: Measured
+    size: str
+    other: Measured | None
+
+    def ratio(self) -> float | None:
+        return self.other.seconds / self.own.seconds if self.other else None
+
+    def line(self) -> str:
+        own = f"| {self.name} | {self.own.seconds:.3f} | {self.own.megabytes:.0f} | {self.size} |"
+        if not self.other:
+            return f"{own} cannot run it | | |"
+        bound = "≥ " if self.other.timed_out else ""
+        return f"{own} {bound}{self.other.seconds:.1f} | {self.other.megabytes:.0f} | {bound}{self.ratio():.1f} |"
+
+
+def rows(corpus: Path, only: str) -> Iterator[tuple[Path, Row]]:
+    for table in TABLES:
+        with (corpus / table / "cases.tsv").open(encoding="utf-8") as lines:
+            for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
+                if row["expect"] in VERDICTS and re.search(only, row["id"]):
+                    yield corpus / table / Path(row["spec"]).parent, row
+
+
+def compare(source: Path, row: Row, timeout: float, whole_search: bool) -> Compared:
+    is_induction = row["expect"].endswith("inductive")
+    module, config = Path(row["spec"]).stem, Path(row["config"]).name
+    flags = [
+        word for column in ("invariant", "property") if row[column] != "-" for word in (f"--{column}", row[column])
+    ]
+    command = ["check"] if is_induction else ["bmc", "--depth", row["steps"]]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(shutil.copytree(source, Path(scratch) / "row", copy_function=shutil.copyfile))
+        folder.chmod(0o700)
+        own, report = indcheck([*command, module, "--config", config, *flags], folder, OWN_TIMEOUT)
+        if report.get("verdict") != VERDICTS[row["expect"]]:
+            raise SystemExit(f"{row['id']}: indcheck answered {report.get('verdict', 'nothing')}")
+        scope, stats = report["scope"], report["stats"]
+        size = next((f"{stats[unit]} {unit}" for unit in ("clauses", "states") if unit in stats), "")
+        named = [row["property"]] if row["property"] != "-" else []
+        on_states = [name for name in named if name in scope["properties"]]
+        goals = (scope["invariants"] + on_states, [name for name in named if name not in on_states])
+        types = re.findall(r"so (\w+) is checked with it", " ".join(scope["assumptions"]))
+        start = " /\\ ".join(types + scope["invariants"]) if is_induction else int(row["steps"])
+        other = tlc.run(folder, module, config, goals, None if whole_search else start, timeout)
+    expected = (tlc.HOLDS,) if VERDICTS[row["expect"]] == "holds" else tlc.VIOLATIONS
+    return Compared(row["id"], is_induction, own, size, other if other.timed_out or other.code in expected else None)
+
+
+def report(corpus: Path, only: str, timeout: float, whole_search: bool) -> None:
+    print("| Row | Seconds | MB | Size | TLC seconds | TLC MB | Ratio |\n|---|--:|--:|--:|--:|--:|--:|")
+    results = []
+    for source, row in rows(corpus, only):
+        results.append(compare(source, row, timeout, whole_search))
+        print(results[-1].line(), flush=True)
+    for title, is_induction in (("Induction", True), ("Bounded search", False)):
+        own = [result for result in results if result.is_induction == is_induction]
+        ratios = {result.name: ratio for result in own if (ratio := result.ratio())}
+        if ratios:
+            bounds = sum(result.other.timed_out for result in own if result.other)
+            worst = min(ratios, key=ratios.__getitem__)
+            print(
+                f"\n{title}: {statistics.geometric_mean(ratios.values()):.0f} times as fast as TLC (geometric mean of "
+                f"{len(ratios)} rows, {bounds} of them lower bounds; TLC cannot run {len(own) - len(ratios)} more). "
+                f"The least ratio is {ratios[worst]:.1f}, on {worst}."
+            )

@@ -1,0 +1,32 @@
+"""Measures indcheck beside TLC on the corpus in INDCHECK_CORPUS, or measures how it grows. Prints Markdown."""
+
+import argparse
+import os
+import shutil
+from pathlib import Path
+
+import beside_tlc
+import growth
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("--corpus", type=Path, default=Path(os.environ.get("INDCHECK_CORPUS", "../shared/corpus")))
+    parser.add_argument("--only", default="", help="a regular expression on the id of a row")
+    parser.add_argument("--timeout", type=float, default=60, help="seconds for one run of TLC")
+    parser.add_argument("--whole-search", action="store_true", help="let TLC search from Init with no bound on depth")
+    parser.add_argument("--growth", action="store_true", help="measure growth, without TLC")
+    parser.add_argument("--plot", type=Path, help="with --growth: the SVG file to write")
+    options = parser.parse_args()
+    if options.growth:
+        growth.report(options.plot)
+    elif not options.corpus.is_dir():
+        parser.error(f"there is no corpus at {options.corpus}")
+    elif not shutil.which("java"):
+        parser.error("TLC needs Java")
+    else:
+        beside_tlc.report(options.corpus, options.only, options.timeout, options.whole_search)
+
+
+if __name__ == "__main__":
+    main()
