@@ -1,13 +1,12 @@
 //! How far an invariant that was found on one instance carries: to a larger one, and to every size.
 
 use super::module::Module;
-use crate::base::budget::{Budget, Meter, in_parallel};
-use crate::base::error::Result;
+use crate::base::budget::{Budget, Meter};
 use crate::base::request::{Request, Settings};
 use crate::base::value::Value;
 use crate::engine::{self, Problem};
 use crate::eval::Evaluator;
-use crate::model::{Level, Model, Origin};
+use crate::model::{Expr, Kind, Level, Model, Origin};
 use crate::outcome::{Outcome, Strengthening, Verdict};
 use crate::solver;
 use std::time::Duration;
@@ -18,51 +17,51 @@ const PATIENCE: Duration = Duration::from_secs(3);
 /// The majorities of more members than this are too many to write out.
 const MOST_VOTERS: usize = 8;
 
-/// A sentence for each trial.
-pub(super) fn trials(
-    problem: Problem<'_>,
-    request: &Request,
-    module: &Module<'_>,
-    written: &Strengthening,
-) -> Result<Vec<String>> {
-    let check = |constants: &[(String, String)], unbounded: bool, budget: &Budget| {
-        let request = Request { constants: [&request.constants, constants].concat(), ..request.clone() };
+pub(super) struct Trials {
+    /// One for each trial.
+    pub sentences: Vec<String>,
+    /// A larger instance on which the invariant is not inductive.
+    pub refuting: Option<Request>,
+}
+
+pub(super) fn trials(problem: Problem<'_>, request: &Request, module: &Module<'_>, written: &Strengthening) -> Trials {
+    problem.budget.announce("trying other sizes".into());
+    let check = |request: &Request, unbounded: bool, budget: &Budget| {
         let settings = Settings { unbounded, solver: problem.settings.solver, ..Settings::default() };
-        module.load(&request, written).map_or_else(Outcome::from, |(model, mut task)| {
+        module.load(request, written).map_or_else(Outcome::from, |(model, mut task)| {
             task.liveness.clear();
             engine::check(&model, &task, &settings, &budget.metered(&Meter::new(WORK)))
         })
     };
-    let larger = || {
-        let mut trials = [true, false].map(|with_numbers| larger_constants(problem, with_numbers)).to_vec();
-        trials.dedup();
-        let mut outcomes = trials
-            .iter()
-            .filter(|constants| !constants.is_empty())
-            .map(|constants| (constants, check(constants, false, problem.budget)));
-        let (constants, outcome) = outcomes.find(|trial| trial.1.verdict != Verdict::Error)?;
+    let mut trials = Trials { sentences: Vec::new(), refuting: None };
+    let mut instances = [true, false].map(|with_numbers| larger_constants(problem, with_numbers)).to_vec();
+    instances.dedup();
+    for constants in instances.iter().filter(|constants| !constants.is_empty()) {
+        let larger = Request { constants: [&request.constants[..], constants].concat(), ..request.clone() };
         let instance = constants.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ");
-        Some(match outcome.verdict {
+        trials.sentences.push(match check(&larger, false, problem.budget).verdict {
+            // The guess at the constants broke an ASSUME, or left something undefined.
+            Verdict::Error => continue,
             Verdict::Holds => format!("It is also inductive with {instance}."),
             Verdict::Unknown => format!("A short check did not decide it with {instance}."),
-            _ => format!("It is not inductive with {instance}; run `prove` on that instance."),
-        })
-    };
-    let every_size = || {
-        if !solver::has_integers(problem.settings.solver, problem.budget) {
-            return "Other sizes were not tried with --unbounded, which needs Z3.".into();
-        }
-        let outcome = check(&[], true, &problem.budget.child(Some(PATIENCE)));
-        match outcome.verdict {
-            Verdict::Holds if outcome.scope.unbounded => {
-                "It is inductive for every size that the ASSUMEs allow.".into()
+            Verdict::Violated | Verdict::NotInductive => {
+                let sentences = vec![format!("It is not inductive with {instance}.")];
+                return Trials { sentences, refuting: Some(larger) };
             }
-            _ => String::from("A short check with --unbounded did not prove it for every size."),
+        });
+        break;
+    }
+    let sentence = if solver::has_integers(problem.settings.solver, problem.budget) {
+        let outcome = check(request, true, &problem.budget.child(Some(PATIENCE)));
+        match outcome.verdict {
+            Verdict::Holds if outcome.scope.unbounded => "It is inductive for every size that the ASSUMEs allow.",
+            _ => "A short check with --unbounded did not prove it for every size.",
         }
+    } else {
+        "Every size at once was not tried, since that needs Z3."
     };
-    problem.budget.announce("trying other sizes".into());
-    let sentences = in_parallel(2, |trial| if trial == 0 { larger() } else { Some(every_size()) })?;
-    Ok(sentences.into_iter().flatten().collect())
+    trials.sentences.push(sentence.into());
+    trials
 }
 
 /// New values for the constants: one more member in each set of model values, with its majorities to match, and
@@ -105,10 +104,10 @@ fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bo
 }
 
 /// Whether the value is written out, so that it does not follow the other constants by itself.
-fn is_given(model: &Model, value: crate::model::Expr) -> bool {
-    let is_declared = |part: &crate::model::Expr| {
-        matches!(model.kind(*part), crate::model::Kind::Call(id, _) if matches!(model.definition(*id).origin, Origin::Constant)
-            && !matches!(model.kind(model.definition(*id).body), crate::model::Kind::Literal(Value::Model(_))))
+fn is_given(model: &Model, value: Expr) -> bool {
+    let is_declared = |part: &Expr| {
+        matches!(model.kind(*part), Kind::Call(id, _) if matches!(model.definition(*id).origin, Origin::Constant)
+            && !matches!(model.kind(model.definition(*id).body), Kind::Literal(Value::Model(_))))
     };
     !model.reachable(value).iter().any(is_declared)
 }

@@ -42,22 +42,26 @@ impl Draft<'_> {
 }
 
 impl Harvest<'_, '_> {
-    /// A parameter of a definition that nothing calls takes the sort that its name has elsewhere.
+    /// A parameter of a definition that nothing calls takes the sort that its name has elsewhere, or else that
+    /// of another parameter.
     fn other_definitions(&mut self, init: Expr) {
         let initial = self.draft.model.reachable(init);
         for id in self.draft.model.definition_ids().rev() {
             let definition = self.draft.model.definition(id).clone();
             let is_new = definition.visible && !self.called.contains(&id) && !initial.contains(&definition.body);
-            if !is_new || self.draft.model.node(definition.body).level != Level::State {
+            let level = self.draft.model.node(definition.body).level;
+            if !is_new || level > Level::State || level == Level::Constant && definition.parameters.is_empty() {
                 continue;
             }
-            let argument = |parameter: &Local| {
+            let custom = |parameter: &Local| {
                 let name = self.draft.model.local_name(*parameter);
                 let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
-                let sort = *self.customs.get(name).or(self.customs.get(stem))?;
-                Some(self.draft.parameter(sort))
+                self.customs.get(name).or(self.customs.get(stem)).copied()
             };
-            let Some(arguments) = definition.parameters.iter().map(argument).collect() else { continue };
+            let sorts: Vec<Option<usize>> = definition.parameters.iter().map(custom).collect();
+            let usual = sorts.iter().find_map(|sort| *sort);
+            let arguments = sorts.into_iter().map(|sort| Some(self.draft.parameter(sort.or(usual)?)));
+            let Some(arguments) = arguments.collect() else { continue };
             let call = self.draft.add(Kind::Call(id, arguments));
             match self.draft.observe(call).first() {
                 Some(Value::Bool(_)) => self.formula(call),

@@ -4,14 +4,16 @@
 //! inductive invariant made of such lemmas contains that state and so its successor, which both join the table; the
 //! lemmas that they break are dropped. So the search ends with a proof if the vocabulary has one.
 
-use super::cube::Cube;
+use super::cube::{Cube, Literal};
 use super::obligations::{Claims, Failure, GOAL, Obligations};
 use super::separation::{Reach, separate};
 use super::table::Table;
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Element, Vocabulary};
 use crate::base::error::Result;
 use crate::base::value::State;
 use crate::engine::{Problem, explicit};
+use crate::eval::Evaluator;
+use crate::model::{Conjunct, Kind, Op};
 
 /// How many states are explored from one that joins the table.
 const ONWARD: usize = 128;
@@ -30,6 +32,8 @@ pub(super) struct Learning<'a> {
     table: Table<'a>,
     /// The lemmas that the table allows.
     standing: Claims,
+    /// The goal, and the lemmas that are wanted for their own sake for as long as they stand.
+    aims: Claims,
     /// The states that no lemma could exclude.
     pub inseparable: Vec<State>,
     pub counterexamples: u64,
@@ -50,9 +54,29 @@ impl<'a> Learning<'a> {
             obligations,
             table,
             standing: Claims::new(),
+            aims: [GOAL].into(),
             inseparable: Vec::new(),
             counterexamples: 0,
         })
+    }
+
+    /// An induction over `Seq(S)` proves nothing unless the invariant bounds the length, so such bounds are wanted.
+    pub fn aim_for_lengths(&mut self) {
+        let model = self.problem.model;
+        let mut bounded = Vec::new();
+        for (number, atom) in self.vocabulary.atoms.iter().enumerate() {
+            let Kind::Op(Op::LessEq, sides) = model.kind(atom.formula) else { continue };
+            let is_bound =
+                matches!((model.kind(sides[0]), model.kind(sides[1])), (Kind::Op(Op::Len, _), Kind::Literal(_)));
+            let variables = (0..atom.parameters.len() as Element).collect();
+            let (cube, _) = Cube::new(self.vocabulary, vec![Literal { atom: number, variables, truth: false }]);
+            if is_bound && !bounded.contains(&sides[0]) && self.table.allows(&cube) {
+                bounded.push(sides[0]);
+                let lemma = self.obligations.add(cube);
+                self.standing.insert(lemma);
+                self.aims.insert(lemma);
+            }
+        }
     }
 
     /// Leaves standing only lemmas that are preserved wherever they and the goal hold.
@@ -66,7 +90,7 @@ impl<'a> Learning<'a> {
                 self.standing.len(),
                 self.counterexamples
             ));
-            match self.obligations.establish(self.vocabulary, &[GOAL].into(), &self.standing)? {
+            match self.obligations.establish(self.vocabulary, &self.aims, &self.standing)? {
                 Ok(needed) => {
                     self.minimise(needed, may_go_on)?;
                     return Ok(End::Proved);
@@ -103,7 +127,7 @@ impl<'a> Learning<'a> {
             return Ok(Some(failure.after));
         }
         let mut states = explicit::sample_from(model, task, budget, failure.after, ONWARD)?;
-        if let Some(bad) = super::first_breach(self.problem, &states) {
+        if let Some(bad) = first_breach(self.problem, task.invariant.iter().chain(&task.always), &states) {
             return Ok(Some(bad.clone()));
         }
         states.push(failure.before);
@@ -113,6 +137,7 @@ impl<'a> Learning<'a> {
             .cubes(&self.standing)
             .filter(|lemma| lemma.0 != failure.claim && self.table.allows(lemma.1));
         self.standing = kept.map(|lemma| lemma.0).collect();
+        self.aims.retain(|aim| *aim == GOAL || self.standing.contains(aim));
         Ok(None)
     }
 
@@ -125,8 +150,8 @@ impl<'a> Learning<'a> {
         self.standing = needed;
         for (_, lemma) in order.into_iter().rev().take_while(|_| may_go_on()) {
             let (mut rest, mut dropped) = (self.standing.clone(), lemma);
-            while dropped != GOAL && rest.remove(&dropped) {
-                match self.obligations.establish(self.vocabulary, &[GOAL].into(), &rest)? {
+            while !self.aims.contains(&dropped) && rest.remove(&dropped) {
+                match self.obligations.establish(self.vocabulary, &self.aims, &rest)? {
                     Ok(needed) => self.standing = needed,
                     Err(failure) => dropped = failure.claim,
                 }
@@ -134,4 +159,15 @@ impl<'a> Learning<'a> {
         }
         Ok(())
     }
+}
+
+/// The first state in which one of the goals is false.
+pub(super) fn first_breach<'s, 'g>(
+    problem: Problem<'_>,
+    goals: impl IntoIterator<Item = &'g Conjunct> + Clone,
+    states: &'s [State],
+) -> Option<&'s State> {
+    let evaluator = Evaluator::new(problem.model, problem.budget);
+    let breaks = |state: &State, goal: &Conjunct| matches!(evaluator.holds(goal.formula, state), Ok(false));
+    states.iter().find(|state| goals.clone().into_iter().any(|goal| breaks(state, goal)))
 }

@@ -4,6 +4,7 @@ use super::cube::{Cube, Literal};
 use super::sorts::Sort;
 use super::vocabulary::Vocabulary;
 use crate::base::source::Span;
+use crate::base::value::Value;
 use crate::model::{Bound, Expr, Kind, Level, Model, Op, Pattern};
 
 /// The name for a variable that ranges over the sort.
@@ -12,7 +13,7 @@ pub(super) fn initial(model: &Model, sort: &Sort) -> String {
     let letter =
         model.definition(*id).name.rsplit('!').next().and_then(|name| name.chars().find(char::is_ascii_alphabetic));
     let letter = letter.unwrap_or('x');
-    let is_family = matches!(sort.members.first(), Some(crate::base::value::Value::Set(_)));
+    let is_family = matches!(sort.members.first(), Some(Value::Set(_)));
     if is_family { letter.to_ascii_uppercase() } else { letter.to_ascii_lowercase() }.into()
 }
 
@@ -36,6 +37,7 @@ pub(super) fn formula(model: &mut Model, vocabulary: &Vocabulary, cube: &Cube) -
         let arguments = arguments.iter().map(|&variable| variables[variable as usize]);
         let instance =
             model.substitute(atom.formula, atom.parameters.iter().map(|parameter| parameter.0).zip(arguments));
+        let instance = in_order(model, instance);
         if *truth { &mut premises } else { &mut conclusions }.push(instance);
     }
     if conclusions.is_empty() {
@@ -57,6 +59,17 @@ pub(super) fn formula(model: &mut Model, vocabulary: &Vocabulary, cube: &Cube) -
 
 fn op(model: &mut Model, op: Op, operands: Vec<Expr>) -> Expr {
     model.add(Kind::Op(op, operands), Span::default())
+}
+
+/// `a = b` rather than `b = a`.
+fn in_order(model: &mut Model, atom: Expr) -> Expr {
+    match model.kind(atom).clone() {
+        Kind::Op(Op::Eq, mut sides) if sides.iter().all(|&side| matches!(model.kind(side), Kind::Local(..))) => {
+            sides.sort_unstable();
+            op(model, Op::Eq, sides)
+        }
+        _ => atom,
+    }
 }
 
 fn negation(model: &mut Model, formula: Expr) -> Expr {

@@ -34,11 +34,11 @@ impl Module<'_> {
         let extended: Vec<&str> = std::iter::once(model.name.as_str()).chain(modules).collect();
         let about = match self.is_inductive {
             true => format!("{invariant} is an inductive invariant of {}.", model.name),
-            false => format!("{invariant} is not inductive yet, but every step from it preserves the lemmas."),
+            false => format!("{invariant} has not been shown to be inductive."),
         };
         let mut module = format!("{:-^WIDTH$}\n", format!("---- MODULE {} ----", self.name));
         module += &format!("\\* This module was {SIGNATURE}.\n\\* {about}\nEXTENDS {}\n\n", extended.join(", "));
-        module.extend(named.iter().map(|(name, text)| format!("{name} ==\n  {text}\n\n")));
+        module.extend(named.iter().map(|(name, text)| format!("{name} ==\n  {}\n\n", folded(text))));
         let conjuncts: Vec<&str> =
             self.goals.iter().chain(named.iter().map(|lemma| &lemma.0)).map(String::as_str).collect();
         module += &match conjuncts[..] {
@@ -55,6 +55,14 @@ impl Module<'_> {
         let (mut model, mut task) = model::load(&request)?;
         task.strengthen(&mut model, &written.invariant)?;
         Ok((model, task))
+    }
+}
+
+/// A long lemma has its quantifier on a line of its own.
+fn folded(lemma: &str) -> String {
+    match lemma.split_once(" : ") {
+        Some((prefix, body)) if lemma.len() > WIDTH && !prefix.contains('"') => format!("{prefix} :\n    {body}"),
+        _ => lemma.into(),
     }
 }
 

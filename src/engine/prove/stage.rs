@@ -29,21 +29,21 @@ pub(super) const STAGES: [Stage; 5] = [
     Stage {
         tier: Tier::Derived,
         facts: 2000,
-        reach: Reach { literals: 3, work: MILLION },
+        reach: Reach { literals: 4, work: MILLION },
         samples: 1000,
         work: 30 * MILLION,
     },
     Stage {
         tier: Tier::Derived,
         facts: 4000,
-        reach: Reach { literals: 4, work: 2 * MILLION },
+        reach: Reach { literals: 5, work: 2 * MILLION },
         samples: 4000,
         work: 150 * MILLION,
     },
     Stage {
         tier: Tier::Compound,
         facts: 8000,
-        reach: Reach { literals: 4, work: 4 * MILLION },
+        reach: Reach { literals: 5, work: 4 * MILLION },
         samples: 12_000,
         work: 500 * MILLION,
     },
@@ -96,6 +96,7 @@ impl Stage {
         let effort = Effort { level: 1, integers: false };
         let encoding =
             Encoding::covering(Problem { budget: &encoding_budget, ..problem }, hypothesis, Cover::Widest, effort)?;
+        let has_picked_sizes = !encoding.encoder.bounds.is_empty();
         let mut obligations = Obligations::new(problem, encoding);
         let vocabulary = obligations.vet(sorts, atoms, self.facts, &translation)?;
         tracing::debug!(
@@ -106,6 +107,9 @@ impl Stage {
         );
 
         let mut learning = Learning::new(problem, &vocabulary, obligations, samples)?;
+        if has_picked_sizes {
+            learning.aim_for_lengths();
+        }
         let end = learning.run(self.reach, &|| meter.spent() < self.work && patience.check().is_ok())?;
         tracing::debug!("the stage ended after {} units of work", meter.spent());
         let (cubes, counterexamples) = (learning.lemmas(), learning.counterexamples);

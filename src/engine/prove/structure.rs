@@ -2,14 +2,14 @@
 
 use super::draft::{Draft, MOST_INSTANCES, Tier};
 use crate::base::value::{Value, field_name};
-use crate::model::{Expr, Kind, Level, Op};
+use crate::model::{Expr, Kind, Level, Op, Origin};
 use std::collections::{BTreeMap, BTreeSet};
 
 type Values = BTreeSet<Value>;
 
 /// How many values of one place are written out, and how many forms of one tuple or record.
 const MOST_LITERALS: usize = 48;
-const MOST_NUMBERS: usize = 4;
+const MOST_NUMBERS: usize = 8;
 const MOST_FORMS: usize = 32;
 /// How many terms are compared with each other.
 const MOST_COMPARED: usize = 24;
@@ -46,7 +46,7 @@ impl Draft<'_> {
     }
 
     fn is_declared(&self, constant: Expr) -> bool {
-        let is_written = |id| matches!(self.model.definition(id).origin, crate::model::Origin::Written);
+        let is_written = |id| matches!(self.model.definition(id).origin, Origin::Written);
         match *self.model.kind(constant) {
             Kind::Call(id, _) if is_written(id) => {
                 matches!(self.model.kind(self.model.definition(id).body), Kind::Function(..) | Kind::Choose(..))
@@ -71,21 +71,20 @@ impl Draft<'_> {
     }
 
     fn describe_scalar(&mut self, term: Expr, values: &Values, tier: Tier) {
-        let mut forms = self.forms(values);
-        if are_numbers(values) {
-            forms.extend(values.iter().take(MOST_NUMBERS).filter_map(|value| self.spelt(value)));
-            if let Some(sort) = self.sorts.best_for(values) {
-                let bound = self.parameter(sort);
-                self.relate(Op::Less, bound, term, tier);
-                self.relate(Op::Less, term, bound, tier);
-            }
-            for limit in values.iter().take(MOST_NUMBERS).chain(values.last()) {
-                let limit = self.literal(limit.clone());
-                self.relate(Op::LessEq, term, limit, Tier::Derived);
-                self.relate(Op::GreaterEq, term, limit, Tier::Derived);
-            }
+        self.forms(values).into_iter().for_each(|form| self.relate(Op::Eq, term, form, tier));
+        if !are_numbers(values) {
+            return;
         }
-        forms.into_iter().for_each(|form| self.relate(Op::Eq, term, form, tier));
+        if let Some(sort) = self.sorts.best_for(values) {
+            let bound = self.parameter(sort);
+            self.relate(Op::Less, bound, term, tier);
+            self.relate(Op::Less, term, bound, tier);
+        }
+        // A number other than the least is seldom right for another instance.
+        for (at, value) in values.iter().take(MOST_NUMBERS).chain(values.last()).enumerate() {
+            let (limit, tier) = (self.literal(value.clone()), if at == 0 { tier } else { Tier::Compound });
+            [Op::Eq, Op::GreaterEq, Op::LessEq].into_iter().for_each(|op| self.relate(op, term, limit, tier));
+        }
     }
 
     fn relate(&mut self, op: Op, left: Expr, right: Expr, tier: Tier) {
@@ -156,6 +155,10 @@ impl Draft<'_> {
             let length = self.op(Op::Len, [term]);
             let lengths = (0..=keys.len() as i64).map(Value::Int).collect();
             self.describe(length, &lengths, Tier::Plain, leaves);
+            for limit in lengths {
+                let limit = self.literal(limit);
+                self.relate(Op::LessEq, length, limit, Tier::Derived);
+            }
             places.push(length);
         }
         for &test in &tests {
@@ -179,7 +182,7 @@ impl Draft<'_> {
             rest.retain(|value| !self.sorts.all[sort].contains(value));
             forms.push(self.parameter(sort));
         }
-        let most = if are_numbers(&rest) { MOST_NUMBERS } else { MOST_LITERALS };
+        let most = if are_numbers(&rest) && rest.len() > MOST_NUMBERS { 1 } else { MOST_LITERALS };
         let spelt = rest.iter().filter(|value| parts(value).is_empty()).filter_map(|value| self.spelt(value));
         forms.extend(spelt.take(most));
         for columns in self.kinds(&rest) {
