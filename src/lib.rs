@@ -20,6 +20,7 @@ mod differential;
 mod engine;
 mod eval;
 mod finite;
+mod first_order;
 mod gate;
 mod model;
 mod outcome;

@@ -12,6 +12,7 @@ pub(crate) mod replay;
 mod scope;
 mod search;
 pub(crate) mod symmetry;
+mod unbounded;
 
 pub(crate) use compare::compare;
 pub(crate) use prove::prove;
@@ -36,7 +37,13 @@ pub(crate) struct Problem<'a> {
 pub(crate) fn check(model: &Model, task: &Task, settings: &Settings, budget: &Budget) -> Outcome {
     let problem = Problem { model, task, settings, budget };
     within_scope(problem, || {
+        if settings.unbounded {
+            return unbounded::check(problem);
+        }
         let induced = induction::check(problem)?;
+        if induced.verdict == Verdict::Unknown && !induced.scope.bounds.is_empty() {
+            return Ok(unbounded::for_configured_constants(problem).unwrap_or(induced));
+        }
         match (induced.verdict, settings.depth) {
             (Verdict::NotInductive, Some(depth)) => search_after(problem, induced, depth),
             _ => Ok(induced),

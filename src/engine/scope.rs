@@ -33,7 +33,9 @@ pub(crate) fn within_scope(problem: Problem<'_>, decide: impl FnOnce() -> Result
     let constraint = |constraint: &Conjunct| {
         format!("No step is taken from a state that breaks the constraint {}.", constraint.name)
     };
-    scope.assumptions.extend(task.constraints.iter().map(constraint));
+    if !scope.unbounded {
+        scope.assumptions.extend(task.constraints.iter().map(constraint));
+    }
 
     let unchecked = |goal: &Conjunct| {
         Diagnostic::new(format!("{} needs infinite runs, and is not checked", goal.name))

@@ -1,10 +1,24 @@
 //! Levels and recursion, which are only known once every body and override is in place.
 
-use super::{Expr, Kind, Level, Local, Model, Op};
+use super::{DefId, Expr, Kind, Level, Local, Model, Op, Origin};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::FxHashSet;
 
 impl Model {
+    /// A copy in which the chosen definitions have the bodies that the configuration replaced.
+    pub fn with_written(&self, is_chosen: impl Fn(DefId) -> bool) -> Model {
+        let mut model = self.clone();
+        for (id, definition) in (0..).map(DefId).zip(&mut model.definitions) {
+            if let Origin::Overridden { written } = definition.origin
+                && is_chosen(id)
+            {
+                (definition.body, definition.origin) = (written, Origin::Written);
+            }
+        }
+        model.settle_levels();
+        model
+    }
+
     /// Raises each level to its fixpoint, and marks the recursive definitions.
     pub(super) fn settle_levels(&mut self) {
         let graph = self.dependants();

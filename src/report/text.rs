@@ -42,6 +42,9 @@ fn scope(page: &mut Page, scope: &Scope) {
             let constants = filled(constants, ",", page.room());
             page.plain(&constants);
         }
+        if scope.unbounded {
+            page.plain(" for every value of the constants that the ASSUMEs allow");
+        }
         page.end();
     }
     scope.sentences().for_each(|sentence| page.line(&sentence));

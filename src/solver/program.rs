@@ -67,37 +67,30 @@ impl Dialect {
         absolute.map(|folder| folder.join(&file)).filter(|path| path.is_file()).collect()
     }
 
-    fn arguments(self, logic: Logic, budget: &Budget) -> Vec<String> {
-        let mut arguments = match self {
+    fn arguments(self, budget: &Budget) -> Vec<String> {
+        match self {
             Dialect::Z3 => vec!["-in".into(), "-smt2".into(), format!("-memory:{}", budget.limits.memory >> 20)],
             Dialect::Cvc5 => vec!["--lang=smt2".into(), "--incremental".into()],
-        };
-        if let Logic::Quantified(Instantiation { matching, models, seed }) = logic {
-            arguments.extend(match self {
-                Dialect::Z3 => vec![
-                    "auto_config=false".into(),
-                    format!("smt.ematching={matching}"),
-                    format!("smt.mbqi={models}"),
-                    format!("smt.random_seed={seed}"),
-                ],
-                Dialect::Cvc5 => vec![
-                    if matching { "--e-matching" } else { "--no-e-matching" }.into(),
-                    if models { "--enum-inst" } else { "--no-enum-inst" }.into(),
-                    format!("--seed={seed}"),
-                ],
-            });
         }
-        arguments
     }
 
-    fn preamble(self, logic: Logic) -> String {
-        let name = match (self, logic) {
-            (_, Logic::Quantified(_)) => return "(set-logic ALL)\n".into(),
-            // This selects Z3's SAT solver.
-            (Dialect::Z3, Logic::Propositional) => "QF_FD",
-            _ => "ALL",
+    pub fn preamble(self, logic: Logic) -> String {
+        let options = match (self, logic) {
+            (Dialect::Z3, Logic::Quantified(Instantiation { matching, models, seed })) => vec![
+                "auto_config false".into(),
+                format!("smt.ematching {matching}"),
+                format!("smt.mbqi {models}"),
+                format!("smt.random_seed {seed}"),
+            ],
+            (Dialect::Cvc5, Logic::Quantified(Instantiation { matching, models, seed })) => {
+                vec![format!("e-matching {matching}"), format!("enum-inst {models}"), format!("seed {seed}")]
+            }
+            _ => vec!["produce-models true".into(), "produce-unsat-assumptions true".into()],
         };
-        format!("(set-option :produce-models true)\n(set-option :produce-unsat-assumptions true)\n(set-logic {name})\n")
+        let options: String = options.iter().map(|option| format!("(set-option :{option})\n")).collect();
+        // QF_FD selects Z3's SAT solver.
+        let name = if (self, logic) == (Dialect::Z3, Logic::Propositional) { "QF_FD" } else { "ALL" };
+        format!("{options}(set-logic {name})\n")
     }
 }
 
@@ -113,7 +106,7 @@ impl Program {
         let mut obstacle = None;
         for path in dialect.candidates() {
             let mut command = Command::new(&path);
-            command.args(dialect.arguments(logic, budget));
+            command.args(dialect.arguments(budget));
             let mut program = match Process::spawn(command) {
                 Ok(process) => Program { process, dialect, budget: budget.clone() },
                 Err(cause) => {

@@ -52,8 +52,24 @@ impl Hypothesis {
         conjunct == INFERRED
     }
 
+    /// With nothing inferred, for an engine that needs no bounds. The constants need not have values.
+    pub fn stated(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<Hypothesis> {
+        let every_variable = || (0..problem.model.variables.len()).collect();
+        let open =
+            |hypothesis: &Hypothesis| Ok(hypothesis.open_variables(problem).unwrap_or_else(|_| every_variable()));
+        Ok(Hypothesis::with_types(problem, model, open)?.0)
+    }
+
     /// Also the variables that nothing in the specification bounds.
     fn as_written(problem: Problem<'_>, model: &mut Cow<'_, Model>) -> Result<(Hypothesis, Vec<usize>)> {
+        Hypothesis::with_types(problem, model, |hypothesis| hypothesis.open_variables(problem))
+    }
+
+    fn with_types(
+        problem: Problem<'_>,
+        model: &mut Cow<'_, Model>,
+        open_variables: impl Fn(&Hypothesis) -> Result<Vec<usize>>,
+    ) -> Result<(Hypothesis, Vec<usize>)> {
         let task = problem.task;
         let mut hypothesis = Hypothesis {
             conjuncts: task.invariant.clone(),
@@ -62,7 +78,7 @@ impl Hypothesis {
             additions: Vec::new(),
             shapes: None,
         };
-        let mut open = hypothesis.open_variables(problem)?;
+        let mut open = open_variables(&hypothesis)?;
         if let Some(types) = task.types.as_ref().filter(|_| !open.is_empty())
             && task.invariant.iter().all(|conjunct| conjunct.name != types.name)
         {
@@ -75,7 +91,7 @@ impl Hypothesis {
             });
             hypothesis.conjuncts.insert(0, types.clone());
             hypothesis.adds_types = true;
-            open = hypothesis.open_variables(problem)?;
+            open = open_variables(&hypothesis)?;
         }
         if task.deadlock {
             let (model, span) = (model.to_mut(), task.actions.first().map_or(task.init.span, |action| action.span));

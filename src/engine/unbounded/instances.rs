@@ -1,0 +1,151 @@
+//! Finite instances of growing size, modelled on the configured one.
+
+use super::overrides::definitions;
+use crate::base::budget::Budget;
+use crate::base::source::Span;
+use crate::base::value::Value;
+use crate::eval::Evaluator;
+use crate::model::{DefId, Expr, Kind, Model, Op, Origin};
+
+/// How far past the configured sizes the instances go.
+const GROWTH: usize = 3;
+/// A larger number or set is not taken for a size that can be varied.
+const LARGEST_SIZE: usize = 8;
+
+/// Ways to fill a constant that is a set of subsets of another, such as the quorums.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    AsConfigured,
+    Majorities,
+    Singletons,
+    Everything,
+}
+
+pub(super) struct Instances<'a> {
+    model: &'a Model,
+    budget: &'a Budget,
+    /// What the configuration sets, with the values that it gives.
+    settings: Vec<(DefId, Value)>,
+}
+
+/// The size that a value stands for: a number, a set of model values or a range of integers.
+fn size(value: &Value) -> Option<usize> {
+    let size = match value {
+        Value::Int(number) => usize::try_from(*number).ok()?,
+        Value::Set(all) if !all.is_empty() && all.iter().all(|member| matches!(member, Value::Model(_))) => all.len(),
+        Value::Set(all) if let [Value::Int(low), .., Value::Int(high)] = all[..] => {
+            (high.abs_diff(low) == all.len() as u64 - 1).then_some(all.len())?
+        }
+        _ => return None,
+    };
+    (size <= LARGEST_SIZE).then_some(size)
+}
+
+fn expression(model: &mut Model, value: &Value, span: Span) -> Expr {
+    let kind = match value {
+        Value::Set(members) => {
+            Kind::Op(Op::SetOf, members.iter().map(|member| expression(model, member, span)).collect())
+        }
+        _ => Kind::Literal(value.clone()),
+    };
+    model.add(kind, span)
+}
+
+impl<'a> Instances<'a> {
+    pub fn of(model: &'a Model, budget: &'a Budget) -> Self {
+        let evaluator = Evaluator::new(model, budget);
+        let settings = definitions(model).filter_map(|(id, definition)| {
+            let is_set = matches!(definition.origin, Origin::Constant | Origin::Overridden { .. });
+            Some((id, (is_set && definition.parameters.is_empty()).then(|| evaluator.constant(definition.body))?.ok()?))
+        });
+        Instances { model, budget, settings: settings.collect() }
+    }
+
+    /// Those that satisfy the ASSUMEs, each once: smallest first, but the one with empty sets last.
+    pub fn ascending(&self) -> impl Iterator<Item = Model> {
+        let largest = self.settings.iter().filter_map(|setting| size(&setting.1)).max().unwrap_or(0);
+        let families = [Family::AsConfigured, Family::Majorities, Family::Singletons, Family::Everything];
+        let scales = (1..=largest + GROWTH).chain([0]).flat_map(move |scale| families.map(|family| (scale, family)));
+        let mut seen = Vec::new();
+        scales.map(move |(scale, family)| self.instance(scale, largest, family)).filter(move |model| {
+            let evaluator = Evaluator::new(model, self.budget);
+            let value = |setting: &(DefId, Value)| evaluator.constant(model.definition(setting.0).body).ok();
+            let values: Vec<Option<Value>> = self.settings.iter().map(value).collect();
+            let is_new = !seen.contains(&values);
+            seen.push(values);
+            is_new
+                && model
+                    .assumptions
+                    .iter()
+                    .all(|assumed| matches!(evaluator.constant(assumed.formula), Ok(Value::Bool(true))))
+        })
+    }
+
+    /// Every size is cut down to `scale`, or grows by as much as `scale` exceeds the largest.
+    fn instance(&self, scale: usize, largest: usize, family: Family) -> Model {
+        let mut model = self.model.clone();
+        let resize = |value: &Value| Some(self.resized(value, size(value)?.min(scale) + scale.saturating_sub(largest)));
+        for (id, value) in &self.settings {
+            let definition = self.model.definition(*id);
+            let reached = self.model.reachable(definition.body);
+            let is_derived = self
+                .settings
+                .iter()
+                .any(|other| other.0 != *id && reached.contains(&self.model.definition(other.0).body));
+            let is_constant = matches!(definition.origin, Origin::Constant);
+            let new = match self.base_of(value) {
+                Some(base) if is_constant && family != Family::AsConfigured => {
+                    resize(base).map(|base| subsets(&base, family))
+                }
+                // A number that replaces a definition is a choice of behaviour more often than a size.
+                _ if is_derived || (!is_constant && matches!(value, Value::Int(_))) => None,
+                _ => resize(value),
+            };
+            if let Some(new) = new {
+                model.definitions[id.0 as usize].body = expression(&mut model, &new, definition.span);
+            }
+        }
+        model
+    }
+
+    fn resized(&self, value: &Value, size: usize) -> Value {
+        let Value::Set(members) = value else { return Value::Int(size as i64) };
+        match &members[0] {
+            Value::Model(first) => {
+                let stem = first.text().trim_end_matches(|c: char| c.is_ascii_digit());
+                let names = (members.len() + 1..).map(|number| format!("{stem}{number}"));
+                let unused = names.filter(|name| !self.model.atoms.contains_key(name));
+                let more = unused.map(|name| Value::Model(self.model.atom(&name)));
+                Value::set(members.iter().cloned().chain(more).take(size).collect())
+            }
+            Value::Int(low) => Value::set((0..size as i64).map(|step| Value::Int(low.saturating_add(step))).collect()),
+            _ => value.clone(),
+        }
+    }
+
+    /// The configured set of which all the members of `value` are subsets.
+    fn base_of(&self, value: &Value) -> Option<&Value> {
+        let Value::Set(family) = value else { return None };
+        let covers = |base: &&Value| {
+            family.iter().all(|member| matches!((member, base), (Value::Set(part), Value::Set(whole)) if part.iter().all(|x| whole.contains(x))))
+        };
+        self.settings
+            .iter()
+            .map(|setting| &setting.1)
+            .filter(|base| !family.is_empty() && size(base).is_some())
+            .find(covers)
+    }
+}
+
+fn subsets(base: &Value, family: Family) -> Value {
+    let Value::Set(members) = base else { return base.clone() };
+    let is_wanted = |mask: &u32| match family {
+        Family::Majorities => mask.count_ones() as usize == members.len() / 2 + 1,
+        Family::Singletons => mask.count_ones() == 1,
+        Family::Everything | Family::AsConfigured => true,
+    };
+    let subset = |mask: u32| {
+        Value::set(members.iter().zip(0..).filter(|(_, at)| mask >> at & 1 == 1).map(|(x, _)| x.clone()).collect())
+    };
+    Value::set((0..1 << members.len()).filter(is_wanted).map(subset).collect())
+}

@@ -1,0 +1,208 @@
+//! The obligations of an induction, as first-order queries.
+
+use crate::base::error::{Diagnostic, Result};
+use crate::base::source::Span;
+use crate::base::value::Value;
+use crate::engine::Problem;
+use crate::engine::induction::Hypothesis;
+use crate::eval::Evaluator;
+use crate::first_order::{Defined, Judgement, Query, State, Steps, Term, Theory, Translator};
+use crate::model::{Conjunct, Kind, Origin};
+use crate::outcome::{Obligation, ObligationKind, Status};
+
+/// One cell of the table or, with no conjunct, the claim that the action of a column is defined.
+pub(super) struct Claim {
+    pub obligation: Obligation,
+    pub queries: Vec<Query>,
+    /// What is not essential to the claim, but is needed for everything in it to be defined.
+    pub presumptions: Vec<Query>,
+}
+
+impl Claim {
+    pub fn is_about_action(&self) -> bool {
+        self.obligation.conjunct.is_empty()
+    }
+}
+
+pub(super) struct Obligations {
+    pub theory: Theory,
+    pub claims: Vec<Claim>,
+    /// That there is no initial state. It follows from any contradiction among the facts.
+    pub vacuity: Query,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// What is known of a state or a step, for each of the three questions that are asked about it.
+#[derive(Clone, Default)]
+struct Premises {
+    truths: Vec<Term>,
+    /// These help only to show that something is defined.
+    defined: Vec<Term>,
+}
+
+impl Premises {
+    fn add(&mut self, judgement: Judgement) {
+        self.truths.push(judgement.truth);
+        self.defined.extend([judgement.defined.essential, judgement.defined.presumable]);
+    }
+
+    /// The essential conditions may rest on the presumable ones, and so not the other way round.
+    fn claim_defined(&self, defined: Defined, claim: &mut Claim) {
+        let mut premises = [&self.truths[..], &self.defined].concat();
+        claim.presumptions.push(Query::new(&premises, defined.presumable));
+        premises.push(defined.presumable);
+        claim.queries.push(Query::new(&premises, defined.essential));
+    }
+}
+
+struct Builder<'a> {
+    problem: Problem<'a>,
+    translator: Translator<'a>,
+    before: State,
+    claims: Vec<Claim>,
+}
+
+/// A goal, and whether it is about the step and not about the state after it.
+type Goal<'a> = (&'a Conjunct, bool);
+
+impl Obligations {
+    pub fn of(problem: Problem<'_>, hypothesis: &Hypothesis) -> Result<Obligations> {
+        let Problem { model, task, settings, budget } = problem;
+        budget.announce("encoding the obligations for every size".into());
+        let mut translator = Translator::new(model, budget);
+        let before = translator.any_state();
+        let mut builder = Builder { problem, translator, before: before.clone(), claims: Vec::new() };
+        let invariant = builder.premises(Premises::default(), &hypothesis.conjuncts)?;
+        let constrained = builder.premises(invariant.clone(), &task.constraints)?;
+        let is_wanted = |name: &String| settings.actions.is_empty() || settings.actions.contains(name);
+        let of_state = |conjunct| (conjunct, false);
+
+        let initial = builder.translator.steps(task.init.formula, None)?;
+        if is_wanted(&task.init.name) {
+            let goals: Vec<Goal<'_>> = hypothesis.conjuncts.iter().chain(&task.initially).map(of_state).collect();
+            let column = builder.column(ObligationKind::Init, Some((&task.init.name, task.init.span)));
+            builder.add_steps(&column, &Premises::default(), &initial, &goals)?;
+        }
+        let of_step = task.steps.iter().map(|conjunct| (conjunct, true));
+        let goals: Vec<Goal<'_>> = hypothesis.conjuncts.iter().map(of_state).chain(of_step).collect();
+        let mut results = initial.branches.clone();
+        for action in task.actions.iter().filter(|action| is_wanted(&action.name)) {
+            let steps = builder.translator.steps(action.formula, Some(&before))?;
+            let column = builder.column(ObligationKind::Step, Some((&action.name, action.span)));
+            builder.add_steps(&column, &constrained, &steps, &goals)?;
+            results.extend(steps.branches);
+        }
+        if settings.actions.is_empty() {
+            let goals: Vec<Goal<'_>> = hypothesis.consequences.iter().map(of_state).collect();
+            let column = builder.column(ObligationKind::Implication, None);
+            builder.add_goals(&column, &invariant, &[(Term::TRUE, before.clone())], &goals)?;
+        }
+
+        let warnings = builder.assume_facts()?;
+        let Builder { mut translator, claims, .. } = builder;
+        if settings.actions.is_empty() {
+            translator.find_finite_variables(&before, &results.iter().map(|result| &result.1).collect::<Vec<_>>())?;
+        }
+        let some_state = translator.terms.or(initial.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
+        Ok(Obligations {
+            theory: translator.finish(),
+            claims,
+            vacuity: Query::new(&[some_state], Term::FALSE),
+            warnings,
+        })
+    }
+}
+
+impl Builder<'_> {
+    fn premises(&mut self, mut premises: Premises, conjuncts: &[Conjunct]) -> Result<Premises> {
+        for conjunct in conjuncts {
+            premises.add(self.translator.judge(conjunct.formula, &self.before, None)?);
+        }
+        Ok(premises)
+    }
+
+    /// An obligation of the column, with no conjunct yet.
+    fn column(&self, kind: ObligationKind, action: Option<(&String, Span)>) -> Obligation {
+        let position = action.map(|action| self.problem.model.sources.position(action.1));
+        Obligation {
+            kind,
+            action: action.map(|action| action.0.clone()).unwrap_or_default(),
+            action_position: position.clone(),
+            conjunct: String::new(),
+            conjunct_position: position.unwrap_or_default(),
+            status: Status::Unknown,
+            seconds: 0.0,
+            counterexample: None,
+        }
+    }
+
+    fn add_steps(&mut self, column: &Obligation, premises: &Premises, steps: &Steps, goals: &[Goal<'_>]) -> Result<()> {
+        let mut claim = Claim { obligation: column.clone(), queries: Vec::new(), presumptions: Vec::new() };
+        premises.claim_defined(steps.defined, &mut claim);
+        self.claims.push(claim);
+        let mut premises = premises.clone();
+        premises.defined.push(steps.defined.presumable);
+        self.add_goals(column, &premises, &steps.branches, goals)
+    }
+
+    fn add_goals(
+        &mut self,
+        column: &Obligation,
+        premises: &Premises,
+        branches: &[(Term, State)],
+        goals: &[Goal<'_>],
+    ) -> Result<()> {
+        let Problem { model, settings, .. } = self.problem;
+        let is_wanted = |goal: &&Goal<'_>| settings.conjuncts.is_empty() || settings.conjuncts.contains(&goal.0.name);
+        for &(conjunct, of_step) in goals.iter().filter(is_wanted) {
+            let (formula, conjunct_position) = (conjunct.formula, model.sources.position(conjunct.span));
+            let obligation = Obligation { conjunct: conjunct.name.clone(), conjunct_position, ..column.clone() };
+            let mut claim = Claim { obligation, queries: Vec::new(), presumptions: Vec::new() };
+            for (guard, after) in branches {
+                let is_premise = column.kind == ObligationKind::Step && !of_step;
+                let judgement = match of_step {
+                    _ if is_premise && self.translator.reads_alike(formula, &self.before, after) => continue,
+                    true => self.translator.judge(formula, &self.before, Some(after))?,
+                    false => self.translator.judge(formula, after, None)?,
+                };
+                let mut premises = premises.clone();
+                premises.truths.push(*guard);
+                claim.queries.push(Query::new(&premises.truths, judgement.truth));
+                premises.claim_defined(judgement.defined, &mut claim);
+            }
+            self.claims.push(claim);
+        }
+        Ok(())
+    }
+
+    /// States the ASSUMEs and the kinds of the constants. The configured values satisfy all that is added
+    /// here, so they show that there is no contradiction, provided that they satisfy the ASSUMEs.
+    fn assume_facts(&mut self) -> Result<Vec<Diagnostic>> {
+        let Problem { model, budget, .. } = self.problem;
+        let (evaluator, mut warnings, mut has_example) = (Evaluator::new(model, budget), Vec::new(), true);
+        for assumption in &model.assumptions {
+            let mut warn = |what: &str| {
+                let position = model.sources.position(assumption.span);
+                warnings.push(Diagnostic::new(format!("the assumption {} {what}", assumption.name)).at(position));
+            };
+            if self.translator.assume(assumption).is_err() {
+                budget.check()?;
+                warn("has no first-order form, and is not used");
+            } else if !matches!(evaluator.constant(assumption.formula), Ok(Value::Bool(true))) {
+                has_example = false;
+                warn("could not be confirmed for any constants; the solver found no contradiction in it");
+            }
+        }
+        for id in self.translator.constants() {
+            let definition = model.definition(id);
+            let is_plain = matches!(definition.origin, Origin::Constant) && definition.parameters.is_empty();
+            let is_set = !matches!(model.kind(definition.body), Kind::Unsupported(_));
+            let Some(Ok(example)) = (is_plain && is_set).then(|| evaluator.constant(definition.body)) else { continue };
+            self.translator.assume_kind(id, &example)?;
+            if has_example && matches!(example, Value::Set(_)) {
+                self.translator.assume_finite(id)?;
+            }
+        }
+        Ok(warnings)
+    }
+}

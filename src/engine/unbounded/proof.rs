@@ -1,0 +1,195 @@
+//! One attempt to prove every obligation of a model, and its report.
+
+use super::obligations::{Claim, Obligations};
+use super::prover::{Attempt, Patience, Prover};
+use crate::base::budget::in_parallel;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::engine::Problem;
+use crate::engine::emit::{Folder, Format, Subject};
+use crate::engine::induction::Hypothesis;
+use crate::model::Model;
+use crate::outcome::{Outcome, Status, Verdict};
+use crate::solver::session::{self, Logic};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Instant;
+
+/// The verdict is `holds` or `unknown`.
+pub(super) struct Proof {
+    pub outcome: Outcome,
+    /// Whether it had to presume that something is defined.
+    pub presumes: bool,
+}
+
+struct Decided {
+    attempts: Vec<Attempt>,
+    presumptions: Vec<Attempt>,
+    /// Why it was cut short.
+    stopped: Option<Error>,
+    seconds: f64,
+}
+
+fn failure(attempts: &[Attempt]) -> Option<&Attempt> {
+    attempts.iter().find(|attempt| !attempt.proved)
+}
+
+impl Decided {
+    fn holds(&self) -> bool {
+        self.stopped.is_none() && failure(&self.attempts).is_none()
+    }
+}
+
+fn subject(claim: &Claim) -> Subject<'_> {
+    let obligation = &claim.obligation;
+    let conjunct = (!claim.is_about_action()).then_some(obligation.conjunct.as_str());
+    Subject { kind: obligation.kind, action: &obligation.action, conjunct }
+}
+
+/// Between a brief try at every claim and a long one at those that are left, `refute` may end the work with
+/// a counterexample, which is far cheaper to find than a failure to prove.
+pub(super) fn attempt(
+    problem: Problem<'_>,
+    hypothesis: &Hypothesis,
+    refute: &mut dyn FnMut() -> Option<Outcome>,
+) -> Result<Proof> {
+    let Problem { model, task, settings, budget } = problem;
+    let started = Instant::now();
+    let Obligations { theory, claims, vacuity, warnings } = Obligations::of(problem, hypothesis)?;
+    if claims.iter().all(Claim::is_about_action) && !(settings.actions.is_empty() && settings.conjuncts.is_empty()) {
+        return Err(Diagnostic::new("--action and --conjunct select no obligation").into());
+    }
+    let encoded = Instant::now();
+    let prover = Prover { theory: &theory, solver: settings.solver, budget };
+    if vacuity.is_trivial() || prover.try_whole(&vacuity)?.proved {
+        let why = format!("the solver finds that no constants satisfy the ASSUMEs and let {} hold", task.init.name);
+        let why = Diagnostic::new(why).at(model.sources.position(task.init.span));
+        return Err(why.help("anything would follow from that; check the ASSUMEs").into());
+    }
+    let mut decided = decide_each(prover, &claims.iter().collect::<Vec<_>>(), Patience::Brief)?;
+    let is_open = |own: &Decided| own.stopped.is_none() && failure(&own.attempts).is_some();
+    let refutation = decided.iter().any(is_open).then(refute).flatten();
+    if refutation.is_none() {
+        let open: Vec<usize> = (0..claims.len()).filter(|&at| is_open(&decided[at])).collect();
+        let again = decide_each(prover, &open.iter().map(|&at| &claims[at]).collect::<Vec<_>>(), Patience::Full)?;
+        for (at, again) in open.into_iter().zip(again) {
+            decided[at] = Decided { seconds: decided[at].seconds + again.seconds, ..again };
+        }
+    }
+    emit(problem, prover, &claims, &decided)?;
+    if let Some(outcome) = refutation {
+        return Ok(Proof { outcome, presumes: false });
+    }
+
+    let mut outcome = verdict(problem, &claims, &decided)?;
+    let attempts = || decided.iter().flat_map(|own| own.attempts.iter().chain(&own.presumptions));
+    let presumed = presumed(model, &claims, &decided);
+    let presumes = !presumed.is_empty();
+    let facts = theory.assumptions(attempts().any(|attempt| attempt.counts));
+    outcome.scope.assumptions = hypothesis.additions(model).into_iter().chain(facts).chain(presumed).collect();
+    outcome.warnings = warnings;
+    outcome.stats.counts = vec![("terms", theory.terms.count() as u64), ("queries", attempts().count() as u64)];
+    outcome.stats.phases =
+        vec![("encode", (encoded - started).as_secs_f64()), ("solve", encoded.elapsed().as_secs_f64())];
+    Ok(Proof { outcome, presumes })
+}
+
+fn decide_each(prover: Prover<'_>, claims: &[&Claim], patience: Patience) -> Result<Vec<Decided>> {
+    let decide = |claim: &Claim| {
+        let started = Instant::now();
+        prover.budget.announce(format!("proving that {}", subject(claim).claim()));
+        let found = prover.prove_all(&claim.queries, patience).and_then(|attempts| {
+            let presumptions = if failure(&attempts).is_none() { &claim.presumptions[..] } else { &[] };
+            Ok((attempts, prover.prove_all(presumptions, Patience::Brief)?))
+        });
+        let stopped = found.as_ref().err().cloned();
+        let (attempts, presumptions) = found.unwrap_or_default();
+        Decided { attempts, presumptions, stopped, seconds: started.elapsed().as_secs_f64() }
+    };
+    let taken = AtomicUsize::new(0);
+    let work = |_| {
+        let indices = std::iter::repeat_with(|| taken.fetch_add(1, Relaxed));
+        indices.map_while(|at| Some((at, decide(claims.get(at)?)))).collect::<Vec<_>>()
+    };
+    let mut all: Vec<_> = in_parallel(prover.budget.jobs.min(claims.len()), work)?.into_iter().flatten().collect();
+    all.sort_by_key(|decided| decided.0);
+    Ok(all.into_iter().map(|decided| decided.1).collect())
+}
+
+fn verdict(Problem { model, settings, .. }: Problem<'_>, claims: &[Claim], decided: &[Decided]) -> Result<Outcome> {
+    let (mut outcome, mut undefined_action) = (Outcome::default(), None);
+    for (claim, own) in claims.iter().zip(decided) {
+        let mut obligation = claim.obligation.clone();
+        let column = Some((obligation.kind, obligation.action.clone()));
+        if claim.is_about_action() {
+            undefined_action = column.filter(|_| !own.holds());
+        } else {
+            obligation.status = if own.holds() && undefined_action != column { Status::Holds } else { Status::Unknown };
+            obligation.seconds = own.seconds;
+            outcome.obligations.push(obligation);
+        }
+        let why = match (&own.stopped, failure(&own.attempts)) {
+            (Some(Error::GaveUp(why)), _) => why.clone(),
+            (Some(error), _) => return Err(error.clone()),
+            (None, Some(attempt)) => {
+                let position =
+                    attempt.query.place.map_or(claim.obligation.conjunct_position.clone(), |e| model.position(e));
+                Diagnostic::new(format!("no proof was found that {}", subject(claim).claim())).at(position)
+            }
+            (None, None) => continue,
+        };
+        if !outcome.errors.contains(&why) {
+            outcome.errors.push(why);
+        }
+    }
+    let total = outcome.obligations.len();
+    let open = outcome.obligations.iter().filter(|obligation| obligation.status != Status::Holds).count();
+    (outcome.verdict, outcome.message) = match outcome.errors.first() {
+        Some(why) => {
+            (Verdict::Unknown, format!("Unknown: {open} of {total} obligations are undecided: {}.", why.message))
+        }
+        None if settings.actions.is_empty() && settings.conjuncts.is_empty() => {
+            (Verdict::Holds, format!("Inductive for every size: all {total} obligations hold."))
+        }
+        None => (
+            Verdict::Holds,
+            format!("The {total} selected obligations hold for every size; the others were not checked."),
+        ),
+    };
+    Ok(outcome)
+}
+
+/// A sentence for each claim whose definedness is not proved in full.
+fn presumed(model: &Model, claims: &[Claim], decided: &[Decided]) -> Vec<String> {
+    let sentence = |(claim, own): (&Claim, &Decided)| {
+        let place = failure(&own.presumptions)?.query.place;
+        let at = place.map_or(claim.obligation.conjunct_position.clone(), |e| model.position(e));
+        let name = subject(claim).conjunct.unwrap_or(&claim.obligation.action);
+        Some(format!(
+            "In {name}, each CHOOSE is taken to have a witness, each counted set to be finite and each constant \
+             to suit its use; this was not proved at {}:{}.",
+            at.file, at.line
+        ))
+    };
+    claims.iter().zip(decided).filter_map(sentence).collect::<indexmap::IndexSet<_>>().into_iter().collect()
+}
+
+/// Writes the scripts that decided each claim, with the options under which they did.
+fn emit(problem: Problem<'_>, prover: Prover<'_>, claims: &[Claim], decided: &[Decided]) -> Result<()> {
+    let Some(path) = &problem.settings.emit_smt else { return Ok(()) };
+    let mut folder = Folder::new(path, Format::Smtlib, problem.model);
+    for (claim, own) in claims.iter().zip(decided).filter(|(_, own)| own.stopped.is_none()) {
+        if own.attempts.is_empty() && !claim.is_about_action() {
+            let remark = "The goal is a premise, or simplifies to TRUE.".to_string();
+            folder.write(&subject(claim), &[remark], "(set-logic ALL)\n(assert false)\n(check-sat)\n")?;
+        }
+        for (attempt, number) in own.attempts.iter().zip(1..) {
+            let script = prover.script(attempt);
+            let mut remarks =
+                vec![format!("This is case {number} of {}; the claim needs them all.", own.attempts.len())];
+            remarks.extend((!attempt.proved).then(|| "It was not proved, and later cases were not tried.".into()));
+            remarks.extend(prover.theory.assumptions(script.counts));
+            let preamble = session::preamble(prover.solver, Logic::Quantified(attempt.strategy.instantiation));
+            folder.write(&subject(claim), &remarks, &format!("{preamble}{}(check-sat)\n", script.text))?;
+        }
+    }
+    Ok(())
+}
