@@ -33,16 +33,15 @@ use std::time::Instant;
 
 /// The part of the time that goes to the search. The rest is for reporting what it found.
 const SEARCH_SHARE: f64 = 0.85;
-/// The work for a second search on a larger instance: this much, and so many times that of the first.
-const SECOND_SEARCH: (u64, u64) = (20_000_000, 3);
+/// The work for a second search, on a larger instance. It only improves a proof, so it must not hold one up for long.
+const SECOND_SEARCH: u64 = 30_000_000;
 
 /// `request` is the one from which the model was loaded.
 pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Settings, budget: &Budget) -> Outcome {
     let problem = Problem { model, task, settings, budget };
     within_scope(problem, || {
-        let (started, name, meter) = (Instant::now(), module_name(problem)?, Meter::new(u64::MAX));
-        let (budget, patience) = (&budget.metered(&meter), &patience(budget).metered(&meter));
-        let mut search = Search::new(Problem { budget, ..problem }, patience)?;
+        let (started, name, patience) = (Instant::now(), module_name(problem)?, &patience(budget));
+        let mut search = Search::new(problem, patience)?;
         let found = search.run()?;
         let searching = started.elapsed().as_secs_f64();
         let types = task.types.iter().filter(|_| search.hypothesis.adds_types).map(|types| types.name.clone());
@@ -50,7 +49,7 @@ pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Se
         let proof = Proof { problem, request, name, goals };
         let mut outcome = match found {
             Found::Run(outcome) => return Ok(outcome),
-            Found::Proof(attempt) => proof.complete(&attempt, SECOND_SEARCH.0 + SECOND_SEARCH.1 * meter.spent())?,
+            Found::Proof(attempt) => proof.complete(&attempt)?,
             Found::Neither(best, searched) => proof.incomplete(best, searched, patience)?,
         };
         outcome.stats.phases.insert(0, ("search", searching));
@@ -83,14 +82,14 @@ struct Proof<'a> {
 }
 
 impl Proof<'_> {
-    /// Lemmas can be true only because the instance is small. If a larger one shows that, `work` may go into
+    /// Lemmas can be true only because the instance is small. If a larger one shows that, some work goes into
     /// finding others there, which are taken if they serve both.
-    fn complete(&self, attempt: &Attempt, work: u64) -> Result<Outcome> {
+    fn complete(&self, attempt: &Attempt) -> Result<Outcome> {
         let mut outcome = self.check(&attempt.model, &attempt.lemmas)?;
         let Some(larger) = self.carry(&mut outcome) else { return Ok(outcome) };
         let second = || {
             let (model, task) = model::load(&larger).ok()?;
-            let budget = &patience(self.problem.budget).metered(&Meter::new(work));
+            let budget = &patience(self.problem.budget).metered(&Meter::new(SECOND_SEARCH));
             let found = Search::new(Problem { model: &model, task: &task, budget, ..self.problem }, budget).ok()?.run();
             let Ok(Found::Proof(attempt)) = found else { return None };
             let mut outcome = self.check(&attempt.model, &attempt.lemmas).ok()?;
