@@ -97,13 +97,6 @@ impl<'m> Evaluator<'m> {
         self.owned(e, scope.inside(&scope.frame(Binding::Given(bindings))))
     }
 
-    /// As [`Self::holds`], for a formula whose free locals are among `bindings`.
-    pub fn holds_with(&self, e: Expr, bindings: &[(Local, Value)], state: &[Value]) -> Eval<bool> {
-        let world = self.world(View::Whole(state), View::Absent);
-        let scope = Scope::top(&world);
-        self.truth(e, scope.inside(&scope.frame(Binding::Given(bindings))))
-    }
-
     pub fn holds_of_step(&self, e: Expr, before: &[Value], after: &[Value]) -> Eval<bool> {
         self.truth(e, Scope::top(&self.world(View::Whole(before), View::Whole(after))))
     }

@@ -9,6 +9,8 @@ mod mutations;
 mod page;
 mod program;
 mod project;
+mod proofs;
 mod published;
 mod snapshots;
+mod tutorial;
 mod watch;

@@ -101,7 +101,7 @@ impl Harvest<'_, '_> {
             }
             kind => {
                 let body = self.unfolded(formula);
-                if !body.is_some_and(|body| self.is_list_of_names(body)) {
+                if !body.is_some_and(|body| self.is_list_of_names(body) || self.is_flag(body)) {
                     self.draft.offer(formula, Tier::Plain);
                 }
                 match body {
@@ -109,6 +109,14 @@ impl Harvest<'_, '_> {
                     None => kind.children().into_iter().for_each(|operand| self.term(operand)),
                 }
             }
+        }
+    }
+
+    /// A Boolean variable is clearer than another name for it.
+    fn is_flag(&self, formula: Expr) -> bool {
+        match self.draft.model.kind(formula) {
+            Kind::Op(Op::Not, operand) => self.is_flag(operand[0]),
+            kind => matches!(kind, Kind::Variable(_)),
         }
     }
 

@@ -58,7 +58,10 @@ pub(super) fn formula(model: &mut Model, vocabulary: &Vocabulary, cube: &Cube) -
 }
 
 fn op(model: &mut Model, op: Op, operands: Vec<Expr>) -> Expr {
-    model.add(Kind::Op(op, operands), Span::default())
+    match (op, &operands[..]) {
+        (Op::And | Op::Or, &[only]) => only,
+        _ => model.add(Kind::Op(op, operands), Span::default()),
+    }
 }
 
 /// `a = b` rather than `b = a`.

@@ -29,10 +29,10 @@ use module::Module;
 use search::{Found, Search};
 use stage::Attempt;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-/// The part of the time that goes to the search. The rest is for reporting what it found.
-const SEARCH_SHARE: f64 = 0.85;
+/// The search leaves a third of the time, or this if it is less, for checking and reporting what it found.
+const RESERVE: Duration = Duration::from_secs(10);
 /// The work for a second search, on a larger instance. It only improves a proof, so it must not hold one up for long.
 const SECOND_SEARCH: u64 = 30_000_000;
 
@@ -59,7 +59,7 @@ pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Se
 }
 
 fn patience(budget: &Budget) -> Budget {
-    budget.child(budget.remaining().map(|time| time.mul_f64(SEARCH_SHARE)))
+    budget.child(budget.remaining().map(|time| time - RESERVE.min(time / 3)))
 }
 
 fn module_name(Problem { model, settings, .. }: Problem<'_>) -> Result<String> {
@@ -104,7 +104,8 @@ impl Proof<'_> {
         let mut outcome = self.check(model, lemmas)?;
         self.carry(&mut outcome);
         if outcome.verdict != Verdict::Holds {
-            outcome.errors.extend(patience.check().err().map(|error| error.diagnostic()));
+            let stop = patience.check().err().map(|error| error.diagnostic());
+            outcome.errors.extend(stop.filter(|stop| !outcome.message.contains(&stop.message)));
             outcome.scope.notes.extend(searched.and_then(|searched| match searched.scope.exhaustive {
                 true => Some("No reachable state of this instance fails.".into()),
                 false => searched.scope.depth.map(|depth| format!("No run of at most {depth} steps fails.")),
@@ -129,7 +130,8 @@ impl Proof<'_> {
     fn check(&self, model: &Model, lemmas: &[Expr]) -> Result<Outcome> {
         let module = self.module(true);
         let (read, task) = module.load(self.request, &module.write(model, lemmas)).map_err(unreadable)?;
-        let mut outcome = induction::check(Problem { model: &read, task: &task, ..self.problem })?;
+        let checked = induction::check(Problem { model: &read, task: &task, ..self.problem });
+        let mut outcome = checked.unwrap_or_else(Outcome::from);
         let Task { invariant, initially, always, steps, .. } = self.problem.task;
         let is_asked =
             |name: &String| [invariant, initially, always, steps].into_iter().flatten().any(|goal| goal.name == *name);

@@ -3,7 +3,7 @@
 use crate::base::SIGNATURE;
 use crate::base::error::Result;
 use crate::base::request::Request;
-use crate::model::{self, Expr, Local, Model, Task, needed_modules, print};
+use crate::model::{self, Expr, Kind, Local, Model, Task, needed_modules, print};
 use crate::outcome::Strengthening;
 use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
@@ -21,14 +21,26 @@ pub(super) struct Module<'a> {
 
 impl Module<'_> {
     pub fn write(&self, model: &Model, lemmas: &[Expr]) -> Strengthening {
-        let definitions = model.definitions.iter().map(|definition| definition.name.clone());
+        let names = model.definitions.iter().map(|definition| definition.name.clone());
         let mut taken: FxHashSet<String> =
-            definitions.chain(model.variables.iter().map(|variable| variable.name.clone())).collect();
+            names.chain(model.variables.iter().map(|variable| variable.name.clone())).collect();
         taken.extend(model.assumptions.iter().map(|assumption| assumption.name.clone()));
         taken.extend(model.sources.files.iter().flat_map(|file| long_words(&file.text)));
         let invariant = claim(&mut taken, "Inductive", false);
-        let lemmas_text = lemmas.iter().map(|&lemma| (claim(&mut taken, "Lemma", true), text(model, lemma, &taken)));
-        let named: Vec<(String, String)> = lemmas_text.collect();
+        let (mut named, mut definitions) = (Vec::new(), String::new());
+        for &lemma in lemmas {
+            named.push(match model.kind(lemma) {
+                Kind::Call(id, arguments) if arguments.is_empty() && model.definition(*id).visible => {
+                    let definition = model.definition(*id);
+                    (definition.name.clone(), print(model, definition.body, &|_| None))
+                }
+                _ => {
+                    let (name, text) = (claim(&mut taken, "Lemma", true), text(model, lemma, &taken));
+                    definitions += &format!("{name} =={}\n\n", folded(&text));
+                    (name, text)
+                }
+            });
+        }
 
         let modules: BTreeSet<&str> = lemmas.iter().flat_map(|&lemma| needed_modules(model, lemma)).collect();
         let extended: Vec<&str> = std::iter::once(model.name.as_str()).chain(modules).collect();
@@ -38,7 +50,7 @@ impl Module<'_> {
         };
         let mut module = format!("{:-^WIDTH$}\n", format!("---- MODULE {} ----", self.name));
         module += &format!("\\* This module was {SIGNATURE}.\n\\* {about}\nEXTENDS {}\n\n", extended.join(", "));
-        module.extend(named.iter().map(|(name, text)| format!("{name} ==\n  {}\n\n", folded(text))));
+        module += &definitions;
         let conjuncts: Vec<&str> =
             self.goals.iter().chain(named.iter().map(|lemma| &lemma.0)).map(String::as_str).collect();
         module += &match conjuncts[..] {
@@ -58,11 +70,11 @@ impl Module<'_> {
     }
 }
 
-/// A long lemma has its quantifier on a line of its own.
+/// What follows the `==`. A long lemma has its quantifier on a line of its own.
 fn folded(lemma: &str) -> String {
     match lemma.split_once(" : ") {
-        Some((prefix, body)) if lemma.len() > WIDTH && !prefix.contains('"') => format!("{prefix} :\n    {body}"),
-        _ => lemma.into(),
+        Some((prefix, body)) if lemma.len() > WIDTH && !prefix.contains('"') => format!("\n  {prefix} :\n    {body}"),
+        _ => format!(" {lemma}"),
     }
 }
 
