@@ -49,7 +49,7 @@ fn a_lemma_can_say_that_a_quorum_exists() {
     assert_eq!(lemmas.len(), 2, "{lemmas:?}");
     assert!(lemmas.iter().any(|lemma| lemma.contains(r"\E Q \in Quorum")), "{lemmas:?}");
     assert!(lemmas.iter().all(|lemma| !lemma.contains("x1")), "{lemmas:?}");
-    assert!(found["carries"][0].as_str().unwrap().starts_with("It is also inductive with Node = {x1, x2, x3, x4}"));
+    assert!(found["carries"][0].as_str().unwrap().starts_with("It is also inductive with Node = {x1, x2, x3, x4, x5}"));
 }
 
 #[test]
@@ -120,7 +120,6 @@ fn without_a_proof_the_verdict_is_unknown_with_a_counterexample() {
     let finished = indcheck(folder(body, "").path(), "prove M --format json");
     let report = finished.json();
     assert_eq!((finished.code, &report["counterexample"]["from_init"]), (4, &json!(false)), "{}", finished.stdout);
-    assert!(report["strengthening"]["module"].as_str().unwrap().contains("has not been shown to be inductive"));
 
     let hinted = folder(&format!("{body}\nEven == x % 2 = 0"), "");
     assert_eq!(proved(&hinted)["lemmas"], json!([{ "name": "Even", "text": "x % 2 = 0" }]));

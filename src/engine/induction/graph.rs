@@ -108,10 +108,11 @@ fn needed(
 fn unneeded<'a>(graph: &'a ProofGraph, candidates: impl Iterator<Item = &'a str>, has_properties: bool) -> Vec<String> {
     let edges =
         graph.needs.iter().flat_map(|need| need.lemmas.iter().map(|lemma| (need.conjunct.as_str(), lemma.as_str())));
-    let needs = DiGraphMap::<&str, ()>::from_edges(edges);
+    let mut needs = DiGraphMap::<&str, ()>::from_edges(edges);
     let candidates: Vec<&str> = candidates.collect();
-    let roots = needs.nodes().filter(|node| !candidates.contains(node));
-    let reached: Vec<&str> = roots.flat_map(|root| Dfs::new(&needs, root).iter(&needs)).collect();
+    let is_property = |need: &&Need| need.action.is_empty() || !candidates.contains(&need.conjunct.as_str());
+    let roots: Vec<&str> = graph.needs.iter().filter(is_property).map(|need| needs.add_node(&need.conjunct)).collect();
+    let reached: Vec<&str> = roots.into_iter().flat_map(|root| Dfs::new(&needs, root).iter(&needs)).collect();
     let is_needed = |name: &&str| match has_properties {
         true => reached.contains(name),
         false => needs.neighbors_directed(name, Incoming).next().is_some(),

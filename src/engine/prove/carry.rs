@@ -6,7 +6,7 @@ use crate::base::request::{Request, Settings};
 use crate::base::value::Value;
 use crate::engine::{self, Problem};
 use crate::eval::Evaluator;
-use crate::model::{Expr, Kind, Level, Model, Origin};
+use crate::model::{Definition, Expr, Kind, Level, Model, Origin};
 use crate::outcome::{Outcome, Strengthening, Verdict};
 use crate::solver;
 use std::time::Duration;
@@ -64,7 +64,7 @@ pub(super) fn trials(problem: Problem<'_>, request: &Request, module: &Module<'_
     trials
 }
 
-/// New values for the constants: one more member in each set of model values, with its majorities to match, and
+/// New values for the constants: more members in each set of model values, with its majorities to match, and
 /// `with_numbers` also one more in each number and range. A set that another constant mentions stays as it is.
 fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bool) -> Vec<(String, String)> {
     let evaluator = Evaluator::new(model, budget);
@@ -74,6 +74,11 @@ fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bo
         .filter(|definition| model.node(definition.body).level == Level::Constant && is_given(model, definition.body))
         .filter_map(|definition| Some((definition.name.as_str(), evaluator.constant(definition.body).ok()?)))
         .collect();
+    let is_constant =
+        |definition: &&Definition| definition.parameters.is_empty() && matches!(definition.origin, Origin::Constant);
+    let quorums =
+        model.definitions.iter().filter(is_constant).filter_map(|definition| evaluator.constant(definition.body).ok());
+    let quorums: Vec<Value> = quorums.collect();
     let mut larger = Vec::new();
     for (name, value) in &constants {
         match value {
@@ -90,7 +95,12 @@ fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bo
                     let others = constants.iter().filter(|other| other.0 != *name && is_built_from(&other.1, members));
                     let others: Vec<_> = others.collect();
                     if others.iter().all(|other| are_majorities(&other.1, members)) {
-                        let members = [&members[..], &[new_member(model, first.text(), &larger)]].concat();
+                        let is_voting = quorums.iter().any(|family| are_majorities(family, members));
+                        let mut members = members.to_vec();
+                        // A majority of four leaves out one member, just as a majority of three does.
+                        for _ in 0..if is_voting && members.len() % 2 == 1 { 2 } else { 1 } {
+                            members.push(new_member(model, first.text(), &members, &larger));
+                        }
                         larger.push((*name, Value::set(members.clone()).to_string()));
                         larger.extend(others.iter().map(|other| (other.0, majorities(&members).to_string())));
                     }
@@ -113,10 +123,11 @@ fn is_given(model: &Model, value: Expr) -> bool {
 }
 
 /// A model value like `sibling`, whose name is in neither the model nor the values chosen so far.
-fn new_member(model: &Model, sibling: &str, chosen: &[(&str, String)]) -> Value {
+fn new_member(model: &Model, sibling: &str, members: &[Value], chosen: &[(&str, String)]) -> Value {
     let stem = sibling.trim_end_matches(|last: char| last.is_ascii_digit());
     let is_free = |name: &String| {
         !model.atoms.contains_key(name)
+            && members.iter().all(|member| member.to_string() != *name)
             && model.definitions.iter().all(|definition| definition.name != *name)
             && chosen.iter().all(|other| !other.1.contains(name))
     };
@@ -135,7 +146,7 @@ fn is_built_from(value: &Value, members: &[Value]) -> bool {
 fn are_majorities(value: &Value, members: &[Value]) -> bool {
     let (Value::Set(sets), true) = (value, members.len() < MOST_VOTERS) else { return false };
     let is_majority = |set: &Value| matches!(set, Value::Set(some) if 2 * some.len() > members.len() && some.iter().all(|one| members.contains(one)));
-    sets.iter().all(is_majority)
+    !sets.is_empty() && sets.iter().all(is_majority)
 }
 
 /// The smallest ones.

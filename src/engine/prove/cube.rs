@@ -58,7 +58,7 @@ impl Cube {
     }
 
     pub fn cost(&self, vocabulary: &Vocabulary) -> u32 {
-        self.literals.iter().map(|literal| vocabulary.atoms[literal.atom].weight).sum()
+        self.literals.iter().map(|literal| vocabulary.atoms[literal.atom].cost(literal.truth)).sum()
     }
 
     pub fn instance_count(&self) -> usize {

@@ -38,6 +38,16 @@ pub(super) struct Atom {
     pub tier: Tier,
     /// What it adds to the cost of a lemma.
     pub weight: u32,
+    /// The truth with which its quantifier only abbreviates a variable of the lemma. That costs more, since
+    /// such lemmas tend to count the members of a small instance.
+    pub abbreviates: Option<bool>,
+}
+
+impl Atom {
+    /// What it costs where a lemma forbids it to have this truth. Never less than its weight.
+    pub fn cost(&self, truth: bool) -> u32 {
+        self.weight + if self.abbreviates == Some(truth) { 3 } else { 0 }
+    }
 }
 
 pub(super) struct Draft<'a> {
@@ -146,8 +156,13 @@ impl Draft<'_> {
             return;
         };
         let base = if self.model.node(formula).level == Level::Constant { 1 } else { 3 };
-        let weight = base + 2 * quantifiers as u32 + tier as u32 + nodes as u32 / 10;
-        let atom = Atom { formula, parameters, tier, weight };
+        let weight = base + quantifiers as u32 + tier as u32 + nodes as u32 / 10;
+        let abbreviates = match self.model.kind(formula) {
+            Kind::Exists(..) => Some(true),
+            Kind::Forall(..) => Some(false),
+            _ => None,
+        };
+        let atom = Atom { formula, parameters, tier, weight, abbreviates };
         let known = self.atoms.entry(text).or_insert_with(|| atom.clone());
         if tier < known.tier {
             *known = atom;

@@ -31,7 +31,7 @@ use stage::Attempt;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// The search leaves a third of the time, or this if it is less, for checking and reporting what it found.
+/// A third of the time, or this if it is less, is kept back: one half to see which lemmas stand, the other to check them.
 const RESERVE: Duration = Duration::from_secs(10);
 /// The work for a second search, on a larger instance. It only improves a proof, so it must not hold one up for long.
 const SECOND_SEARCH: u64 = 30_000_000;
@@ -40,8 +40,9 @@ const SECOND_SEARCH: u64 = 30_000_000;
 pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Settings, budget: &Budget) -> Outcome {
     let problem = Problem { model, task, settings, budget };
     within_scope(problem, || {
-        let (started, name, patience) = (Instant::now(), module_name(problem)?, &patience(budget));
-        let mut search = Search::new(problem, patience)?;
+        let (started, name, patience) = (Instant::now(), module_name(problem)?, &shortened(budget, 2));
+        let searching_budget = &shortened(budget, 1);
+        let mut search = Search::new(Problem { budget: searching_budget, ..problem }, patience)?;
         let found = search.run()?;
         let searching = started.elapsed().as_secs_f64();
         let types = task.types.iter().filter(|_| search.hypothesis.adds_types).map(|types| types.name.clone());
@@ -58,8 +59,9 @@ pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Se
     })
 }
 
-fn patience(budget: &Budget) -> Budget {
-    budget.child(budget.remaining().map(|time| time - RESERVE.min(time / 3)))
+/// The budget without some halves of the reserve.
+fn shortened(budget: &Budget, halves: u32) -> Budget {
+    budget.child(budget.remaining().map(|time| time - RESERVE.min(time / 3) / 2 * halves))
 }
 
 fn module_name(Problem { model, settings, .. }: Problem<'_>) -> Result<String> {
@@ -89,7 +91,7 @@ impl Proof<'_> {
         let Some(larger) = self.carry(&mut outcome) else { return Ok(outcome) };
         let second = || {
             let (model, task) = model::load(&larger).ok()?;
-            let budget = &patience(self.problem.budget).metered(&Meter::new(SECOND_SEARCH));
+            let budget = &shortened(self.problem.budget, 2).metered(&Meter::new(SECOND_SEARCH));
             let found = Search::new(Problem { model: &model, task: &task, budget, ..self.problem }, budget).ok()?.run();
             let Ok(Found::Proof(attempt)) = found else { return None };
             let mut outcome = self.check(&attempt.model, &attempt.lemmas).ok()?;
@@ -158,9 +160,11 @@ impl Proof<'_> {
             }
             Verdict::Unknown => {}
         }
-        outcome.proof_graph.iter_mut().for_each(|graph| graph.unneeded.retain(|conjunct| !is_asked(conjunct)));
-        let written = self.module(outcome.verdict == Verdict::Holds).write(model, lemmas);
-        Ok(Outcome { strengthening: Some(written), ..outcome })
+        // What was asked for stays in any case, and so do the lemmas that the search could not do without.
+        outcome.proof_graph.iter_mut().for_each(|graph| graph.unneeded.clear());
+        let holds = outcome.verdict == Verdict::Holds;
+        let strengthening = (holds || !lemmas.is_empty()).then(|| self.module(holds).write(model, lemmas));
+        Ok(Outcome { strengthening, ..outcome })
     }
 }
 

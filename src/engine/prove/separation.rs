@@ -100,12 +100,12 @@ impl Separation<'_> {
         };
         let options: Vec<usize> = self.differences[narrowest].facts.intersection(&open).collect();
         for fact in options {
-            let cost = cost + self.table.vocabulary.weight(fact);
+            let cost = cost + self.table.vocabulary.atom_of(fact).cost(self.state[fact]);
+            open.remove(fact);
             // The shorter cubes have been tried, so each place that is left will be filled.
             if !self.is_worthwhile(cost + room as u32 - 1) {
-                return;
+                continue;
             }
-            open.remove(fact);
             self.chosen.push(fact);
             self.choose(room - 1, cost, &unhit, seen, open.clone());
             self.chosen.pop();
@@ -114,11 +114,15 @@ impl Separation<'_> {
 
     fn choose_last(&mut self, cost: u32, mut open: FixedBitSet) {
         while let Some(fact) = open.minimum() {
-            let cost = cost + self.table.vocabulary.weight(fact);
-            if !self.is_worthwhile(cost) {
+            let atom = self.table.vocabulary.atom_of(fact);
+            if !self.is_worthwhile(cost + atom.weight) {
                 return;
             }
             open.remove(fact);
+            let cost = cost + atom.cost(self.state[fact]);
+            if !self.is_worthwhile(cost) {
+                continue;
+            }
             self.chosen.push(fact);
             if !self.accept(cost) {
                 self.differences.last().into_iter().for_each(|newest| open.intersect_with(&newest.facts));

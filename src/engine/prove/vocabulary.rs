@@ -75,8 +75,8 @@ impl Vocabulary {
         self.places[sort][element as usize].is_some()
     }
 
-    pub fn weight(&self, fact: usize) -> u32 {
-        self.atoms[self.facts[fact].atom].weight
+    pub fn atom_of(&self, fact: usize) -> &Atom {
+        &self.atoms[self.facts[fact].atom]
     }
 
     pub fn judge(
