@@ -3,7 +3,7 @@
 use super::scope::Scope;
 use super::terms::{Head, Sort, Tag, Term};
 use super::value::Val;
-use super::{Class, Expected, Translator};
+use super::{Judgement, State, Translator};
 use crate::base::error::Result;
 use crate::base::value::Value;
 use crate::model::{Conjunct, DefId, Expr, Kind, Origin, print};
@@ -55,13 +55,8 @@ impl Translator<'_> {
 
     /// An ASSUME says that it is true, and so also that it is defined.
     pub fn assume(&mut self, assumption: &Conjunct) -> Result<()> {
-        let (e, scope) = (assumption.formula, Scope::default());
-        let parts = [
-            self.formula(e, &scope)?,
-            self.defined(Class::Essential, e, Expected::Boolean, &scope)?,
-            self.defined(Class::Presumable, e, Expected::Boolean, &scope)?,
-        ];
-        let formula = self.terms.and(parts);
+        let Judgement { truth: formula, defined } = self.judge(assumption.formula, &State::default(), None)?;
+        self.definedness.extend([defined.essential, defined.presumable]);
         self.state_fact(format!("The proof uses the assumption {}.", assumption.name), formula, false);
         Ok(())
     }

@@ -12,6 +12,7 @@ mod functions;
 mod objects;
 mod operators;
 mod quantifiers;
+mod query;
 mod scope;
 mod script;
 mod sets;
@@ -21,8 +22,9 @@ mod terms;
 mod translate;
 mod value;
 
+pub(crate) use query::{Need, Premise, Query};
 pub(crate) use scope::State;
-pub(crate) use script::{Query, Script, Theory};
+pub(crate) use script::{Script, Theory};
 pub(crate) use steps::{Defined, Judgement, Steps};
 pub(crate) use terms::Term;
 
@@ -56,6 +58,7 @@ pub(crate) struct Translator<'m> {
     /// The symbol for each kind and outline of an object.
     objects: FxHashMap<(&'static str, Vec<Term>), usize>,
     facts: Vec<Fact>,
+    definedness: Vec<Term>,
     counting_facts: IndexSet<Term>,
     depth: usize,
     steps: u64,
@@ -74,6 +77,7 @@ impl<'m> Translator<'m> {
             shapes: FxHashMap::default(),
             objects: FxHashMap::default(),
             facts: Vec::new(),
+            definedness: Vec::new(),
             counting_facts: IndexSet::new(),
             depth: 0,
             steps: 0,
@@ -81,7 +85,12 @@ impl<'m> Translator<'m> {
     }
 
     pub fn finish(self) -> Theory {
-        Theory { terms: self.terms, facts: self.facts, counting_facts: self.counting_facts.into_iter().collect() }
+        Theory {
+            terms: self.terms,
+            facts: self.facts,
+            definedness: self.definedness,
+            counting_facts: self.counting_facts.into_iter().collect(),
+        }
     }
 
     fn tick(&mut self) -> Result<()> {

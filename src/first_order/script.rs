@@ -1,40 +1,21 @@
 //! Queries as SMT-LIB scripts that stand alone.
 
 use super::constants::Fact;
+use super::query::{Need, Query};
 use super::terms::{Head, Node, Sort, Tag, Term, Terms, Topic};
 use crate::base::text::symbol;
-use crate::model::Expr;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A term that is used twice and is longer than this gets a name.
 const LONGEST_REPEATED: usize = 120;
 
-/// The claim that the premises imply the goal, for all values of their free variables.
-#[derive(Clone, Debug)]
-pub(crate) struct Query {
-    /// Each with the truth value that it is assumed to have.
-    premises: Vec<(Term, bool)>,
-    goal: Term,
-    /// The innermost quantifier or partial operator that the goal is known to come from.
-    pub place: Option<Expr>,
-}
-
-impl Query {
-    pub fn new(premises: &[Term], goal: Term) -> Query {
-        Query { premises: premises.iter().map(|&premise| (premise, true)).collect(), goal, place: None }
-    }
-
-    pub fn is_trivial(&self) -> bool {
-        self.goal == Term::TRUE
-            || self.premises.iter().any(|&premise| [(self.goal, true), (Term::FALSE, true)].contains(&premise))
-    }
-}
-
 /// The terms of a finished translation, with what is taken for granted.
 pub(crate) struct Theory {
     pub terms: Terms,
     pub(super) facts: Vec<Fact>,
+    /// That the ASSUMEs are defined.
+    pub(super) definedness: Vec<Term>,
     /// True statements that give the lemmas about counting something to match.
     pub(super) counting_facts: Vec<Term>,
 }
@@ -52,27 +33,11 @@ impl Theory {
         self.facts.iter().filter(move |fact| counts || !fact.is_about_size).map(|fact| fact.sentence.clone())
     }
 
-    /// Queries with simpler goals that together say the same.
-    pub fn split(&self, query: &Query) -> Vec<Query> {
-        let place = self.terms.places.get(&query.goal).copied().or(query.place);
-        let under = |goal: Term, assumed: &[Term], truth: bool| {
-            let premises = query.premises.iter().copied().chain(assumed.iter().map(|&premise| (premise, truth)));
-            self.split(&Query { premises: premises.collect(), goal, place })
-        };
-        match self.terms.node(query.goal) {
-            Node::Forall { body, .. } => under(*body, &[], true),
-            Node::Apply(Head::And, parts) => parts.iter().flat_map(|&part| under(part, &[], true)).collect(),
-            Node::Apply(Head::Or, parts) if let [rest @ .., last] = &parts[..] => under(*last, rest, false),
-            Node::Apply(Head::Ite, parts) => {
-                [under(parts[1], &parts[..1], true), under(parts[2], &parts[..1], false)].concat()
-            }
-            _ => vec![Query { place, ..query.clone() }],
-        }
-    }
-
-    /// With `thorough`, it has the axioms that are seldom needed and slow a solver down.
-    pub fn script(&self, query: &Query, thorough: bool) -> Script {
-        let mut claims = query.premises.clone();
+    /// It leaves out the premises and axioms that are less likely to be needed than `limit`.
+    pub fn script(&self, query: &Query, limit: Need) -> Script {
+        let thorough = limit == Need::Rare;
+        let premises = query.premises.iter().filter(|premise| premise.need <= limit);
+        let mut claims: Vec<(Term, bool)> = premises.map(|premise| (premise.formula, premise.truth)).collect();
         claims.push((query.goal, false));
         let mut reach = Reach {
             terms: &self.terms,
@@ -89,6 +54,9 @@ impl Theory {
             self.facts.iter().filter(move |fact| fact.is_about_size == about_size).map(|fact| fact.formula)
         };
         facts(false).for_each(|fact| reach.add_axiom(fact));
+        if limit >= Need::Unlikely {
+            self.definedness.iter().for_each(|&fact| reach.add_axiom(fact));
+        }
         reach.close(&topics);
         let counts = asks_finiteness || reach.heads.contains(&Head::Cardinality);
         if counts {

@@ -28,10 +28,11 @@ impl Linked {
         let solver = special.unwrap_or_default();
         let mut settings = Params::new();
         settings.set_bool("ctrl_c", false);
-        if let Logic::Quantified(Instantiation { matching, models, seed }) = logic {
+        if let Logic::Quantified(Instantiation { matching, models, eagerness, seed }) = logic {
             settings.set_bool("auto_config", false);
             settings.set_bool("ematching", matching);
             settings.set_bool("mbqi", models);
+            settings.set_f64("qi.eager_threshold", eagerness.into());
             settings.set_u32("random_seed", seed);
         }
         solver.set_params(&settings);

@@ -76,13 +76,14 @@ impl Dialect {
 
     pub fn preamble(self, logic: Logic) -> String {
         let options = match (self, logic) {
-            (Dialect::Z3, Logic::Quantified(Instantiation { matching, models, seed })) => vec![
+            (Dialect::Z3, Logic::Quantified(Instantiation { matching, models, eagerness, seed })) => vec![
                 "auto_config false".into(),
                 format!("smt.ematching {matching}"),
                 format!("smt.mbqi {models}"),
+                format!("smt.qi.eager_threshold {eagerness}"),
                 format!("smt.random_seed {seed}"),
             ],
-            (Dialect::Cvc5, Logic::Quantified(Instantiation { matching, models, seed })) => {
+            (Dialect::Cvc5, Logic::Quantified(Instantiation { matching, models, seed, .. })) => {
                 vec![format!("e-matching {matching}"), format!("enum-inst {models}"), format!("seed {seed}")]
             }
             _ => vec!["produce-models true".into(), "produce-unsat-assumptions true".into()],

@@ -24,6 +24,9 @@ pub(crate) struct Instantiation {
     pub matching: bool,
     /// From candidate models.
     pub models: bool,
+    /// An instance is made at once if it is at most this many instances away from the query; else only when
+    /// the solver has run out of others.
+    pub eagerness: u32,
     pub seed: u32,
 }
 

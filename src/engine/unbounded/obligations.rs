@@ -6,8 +6,8 @@ use crate::base::value::Value;
 use crate::engine::Problem;
 use crate::engine::induction::Hypothesis;
 use crate::eval::Evaluator;
-use crate::first_order::{Defined, Judgement, Query, State, Steps, Term, Theory, Translator};
-use crate::model::{Conjunct, Kind, Origin};
+use crate::first_order::{Defined, Judgement, Need, Premise, Query, State, Steps, Term, Theory, Translator};
+use crate::model::{Conjunct, Expr, Kind, Model, Op, Origin};
 use crate::outcome::{Obligation, ObligationKind, Status};
 
 /// One cell of the table or, with no conjunct, the claim that the action of a column is defined.
@@ -32,26 +32,40 @@ pub(super) struct Obligations {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// What is known of a state or a step, for each of the three questions that are asked about it.
+/// What is known of a state or a step.
 #[derive(Clone, Default)]
 struct Premises {
-    truths: Vec<Term>,
+    /// Each with the formula that it comes from, if that is a conjunct.
+    truths: Vec<(Premise, Option<Expr>)>,
     /// These help only to show that something is defined.
-    defined: Vec<Term>,
+    defined: Vec<Premise>,
 }
 
 impl Premises {
-    fn add(&mut self, judgement: Judgement) {
-        self.truths.push(judgement.truth);
-        self.defined.extend([judgement.defined.essential, judgement.defined.presumable]);
+    fn for_goal(&self, goal: Option<Expr>) -> Vec<Premise> {
+        let ranked = |&(premise, source): &(Premise, Option<Expr>)| match source.is_some() && source == goal {
+            true => Premise { need: Need::Likely, ..premise },
+            false => premise,
+        };
+        self.truths.iter().map(ranked).collect()
     }
 
     /// The essential conditions may rest on the presumable ones, and so not the other way round.
     fn claim_defined(&self, defined: Defined, claim: &mut Claim) {
-        let mut premises = [&self.truths[..], &self.defined].concat();
+        let mut premises = [&self.for_goal(None)[..], &self.defined].concat();
         claim.presumptions.push(Query::new(&premises, defined.presumable));
-        premises.push(defined.presumable);
+        premises.push(Premise::new(defined.presumable, Need::Unlikely));
         claim.queries.push(Query::new(&premises, defined.essential));
+    }
+}
+
+/// Whether a formula only says which sets some variables lie in.
+fn states_types(model: &Model, formula: Expr) -> bool {
+    match model.kind(formula) {
+        Kind::Op(Op::In | Op::Subseteq, sides) => matches!(model.kind(sides[0]), Kind::Variable(_)),
+        Kind::Op(Op::And, parts) => parts.iter().all(|&part| states_types(model, part)),
+        Kind::Call(id, _) => !model.definition(*id).recursive && states_types(model, model.definition(*id).body),
+        _ => false,
     }
 }
 
@@ -107,7 +121,7 @@ impl Obligations {
         Ok(Obligations {
             theory: translator.finish(),
             claims,
-            vacuity: Query::new(&[some_state], Term::FALSE),
+            vacuity: Query::new(&[Premise::new(some_state, Need::Likely)], Term::FALSE),
             warnings,
         })
     }
@@ -115,8 +129,16 @@ impl Obligations {
 
 impl Builder<'_> {
     fn premises(&mut self, mut premises: Premises, conjuncts: &[Conjunct]) -> Result<Premises> {
+        let Problem { model, task, .. } = self.problem;
         for conjunct in conjuncts {
-            premises.add(self.translator.judge(conjunct.formula, &self.before, None)?);
+            let Judgement { truth, defined } = self.translator.judge(conjunct.formula, &self.before, None)?;
+            let is_types = task.types.as_ref().is_some_and(|types| types.name == conjunct.name)
+                || states_types(model, conjunct.formula);
+            let need = if is_types { Need::Likely } else { Need::Possible };
+            premises.truths.push((Premise::new(truth, need), Some(conjunct.formula)));
+            premises
+                .defined
+                .extend([defined.essential, defined.presumable].map(|fact| Premise::new(fact, Need::Unlikely)));
         }
         Ok(premises)
     }
@@ -141,7 +163,7 @@ impl Builder<'_> {
         premises.claim_defined(steps.defined, &mut claim);
         self.claims.push(claim);
         let mut premises = premises.clone();
-        premises.defined.push(steps.defined.presumable);
+        premises.defined.push(Premise::new(steps.defined.presumable, Need::Unlikely));
         self.add_goals(column, &premises, &steps.branches, goals)
     }
 
@@ -166,8 +188,8 @@ impl Builder<'_> {
                     false => self.translator.judge(formula, after, None)?,
                 };
                 let mut premises = premises.clone();
-                premises.truths.push(*guard);
-                claim.queries.push(Query::new(&premises.truths, judgement.truth));
+                premises.truths.push((Premise::new(*guard, Need::Likely), None));
+                claim.queries.push(Query::new(&premises.for_goal(Some(formula)), judgement.truth));
                 premises.claim_defined(judgement.defined, &mut claim);
             }
             self.claims.push(claim);

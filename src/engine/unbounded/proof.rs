@@ -1,7 +1,7 @@
 //! One attempt to prove every obligation of a model, and its report.
 
 use super::obligations::{Claim, Obligations};
-use super::prover::{Attempt, Patience, Prover};
+use super::prover::{Patience, Progress, Prover};
 use crate::base::budget::in_parallel;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::engine::Problem;
@@ -10,7 +10,7 @@ use crate::engine::induction::Hypothesis;
 use crate::model::Model;
 use crate::outcome::{Outcome, Status, Verdict};
 use crate::solver::session::{self, Logic};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::Mutex;
 use std::time::Instant;
 
 /// The verdict is `holds` or `unknown`.
@@ -21,20 +21,21 @@ pub(super) struct Proof {
 }
 
 struct Decided {
-    attempts: Vec<Attempt>,
-    presumptions: Vec<Attempt>,
+    queries: Progress,
+    presumptions: Progress,
     /// Why it was cut short.
     stopped: Option<Error>,
     seconds: f64,
 }
 
-fn failure(attempts: &[Attempt]) -> Option<&Attempt> {
-    attempts.iter().find(|attempt| !attempt.proved)
-}
-
 impl Decided {
     fn holds(&self) -> bool {
-        self.stopped.is_none() && failure(&self.attempts).is_none()
+        self.stopped.is_none() && self.queries.is_complete()
+    }
+
+    fn advance(&mut self, prover: Prover<'_>, patience: Patience) -> Result<()> {
+        prover.advance(&mut self.queries, patience)?;
+        if self.queries.is_complete() { prover.advance(&mut self.presumptions, Patience::Brief) } else { Ok(()) }
     }
 }
 
@@ -59,20 +60,23 @@ pub(super) fn attempt(
     }
     let encoded = Instant::now();
     let prover = Prover { theory: &theory, solver: settings.solver, budget };
-    if vacuity.is_trivial() || prover.try_whole(&vacuity)?.proved {
+    if prover.is_evident(&vacuity)? {
         let why = format!("the solver finds that no constants satisfy the ASSUMEs and let {} hold", task.init.name);
         let why = Diagnostic::new(why).at(model.sources.position(task.init.span));
         return Err(why.help("anything would follow from that; check the ASSUMEs").into());
     }
-    let mut decided = decide_each(prover, &claims.iter().collect::<Vec<_>>(), Patience::Brief)?;
-    let is_open = |own: &Decided| own.stopped.is_none() && failure(&own.attempts).is_some();
+    let untried = |claim: &Claim| Decided {
+        queries: Progress::on(&claim.queries),
+        presumptions: Progress::on(&claim.presumptions),
+        stopped: None,
+        seconds: 0.0,
+    };
+    let mut decided: Vec<Decided> = claims.iter().map(untried).collect();
+    decide_each(prover, claims.iter().zip(&mut decided), Patience::Brief)?;
+    let is_open = |own: &Decided| own.stopped.is_none() && !own.queries.is_complete();
     let refutation = decided.iter().any(is_open).then(refute).flatten();
     if refutation.is_none() {
-        let open: Vec<usize> = (0..claims.len()).filter(|&at| is_open(&decided[at])).collect();
-        let again = decide_each(prover, &open.iter().map(|&at| &claims[at]).collect::<Vec<_>>(), Patience::Full)?;
-        for (at, again) in open.into_iter().zip(again) {
-            decided[at] = Decided { seconds: decided[at].seconds + again.seconds, ..again };
-        }
+        decide_each(prover, claims.iter().zip(&mut decided).filter(|(_, own)| is_open(own)), Patience::Full)?;
     }
     emit(problem, prover, &claims, &decided)?;
     if let Some(outcome) = refutation {
@@ -80,7 +84,7 @@ pub(super) fn attempt(
     }
 
     let mut outcome = verdict(problem, &claims, &decided)?;
-    let attempts = || decided.iter().flat_map(|own| own.attempts.iter().chain(&own.presumptions));
+    let attempts = || decided.iter().flat_map(|own| own.queries.proved.iter().chain(&own.presumptions.proved));
     let presumed = presumed(model, &claims, &decided);
     let presumes = !presumed.is_empty();
     let facts = theory.assumptions(attempts().any(|attempt| attempt.counts));
@@ -92,26 +96,22 @@ pub(super) fn attempt(
     Ok(Proof { outcome, presumes })
 }
 
-fn decide_each(prover: Prover<'_>, claims: &[&Claim], patience: Patience) -> Result<Vec<Decided>> {
-    let decide = |claim: &Claim| {
-        let started = Instant::now();
-        prover.budget.announce(format!("proving that {}", subject(claim).claim()));
-        let found = prover.prove_all(&claim.queries, patience).and_then(|attempts| {
-            let presumptions = if failure(&attempts).is_none() { &claim.presumptions[..] } else { &[] };
-            Ok((attempts, prover.prove_all(presumptions, Patience::Brief)?))
-        });
-        let stopped = found.as_ref().err().cloned();
-        let (attempts, presumptions) = found.unwrap_or_default();
-        Decided { attempts, presumptions, stopped, seconds: started.elapsed().as_secs_f64() }
-    };
-    let taken = AtomicUsize::new(0);
+fn decide_each<'c>(
+    prover: Prover<'_>,
+    claims: impl Iterator<Item = (&'c Claim, &'c mut Decided)>,
+    patience: Patience,
+) -> Result<()> {
+    let claims: Vec<_> = claims.collect();
+    let (jobs, waiting) = (prover.budget.jobs.min(claims.len()), Mutex::new(claims.into_iter()));
     let work = |_| {
-        let indices = std::iter::repeat_with(|| taken.fetch_add(1, Relaxed));
-        indices.map_while(|at| Some((at, decide(claims.get(at)?)))).collect::<Vec<_>>()
+        for (claim, own) in std::iter::from_fn(|| waiting.lock().ok()?.next()) {
+            let started = Instant::now();
+            prover.budget.announce(format!("proving that {}", subject(claim).claim()));
+            own.stopped = own.advance(prover, patience).err();
+            own.seconds += started.elapsed().as_secs_f64();
+        }
     };
-    let mut all: Vec<_> = in_parallel(prover.budget.jobs.min(claims.len()), work)?.into_iter().flatten().collect();
-    all.sort_by_key(|decided| decided.0);
-    Ok(all.into_iter().map(|decided| decided.1).collect())
+    in_parallel(jobs, work).map(drop)
 }
 
 fn verdict(Problem { model, settings, .. }: Problem<'_>, claims: &[Claim], decided: &[Decided]) -> Result<Outcome> {
@@ -126,12 +126,11 @@ fn verdict(Problem { model, settings, .. }: Problem<'_>, claims: &[Claim], decid
             obligation.seconds = own.seconds;
             outcome.obligations.push(obligation);
         }
-        let why = match (&own.stopped, failure(&own.attempts)) {
+        let why = match (&own.stopped, &own.queries.failure) {
             (Some(Error::GaveUp(why)), _) => why.clone(),
             (Some(error), _) => return Err(error.clone()),
             (None, Some(attempt)) => {
-                let position =
-                    attempt.query.place.map_or(claim.obligation.conjunct_position.clone(), |e| model.position(e));
+                let position = attempt.place.map_or(claim.obligation.conjunct_position.clone(), |e| model.position(e));
                 Diagnostic::new(format!("no proof was found that {}", subject(claim).claim())).at(position)
             }
             (None, None) => continue,
@@ -160,7 +159,7 @@ fn verdict(Problem { model, settings, .. }: Problem<'_>, claims: &[Claim], decid
 /// A sentence for each claim whose definedness is not proved in full.
 fn presumed(model: &Model, claims: &[Claim], decided: &[Decided]) -> Vec<String> {
     let sentence = |(claim, own): (&Claim, &Decided)| {
-        let place = failure(&own.presumptions)?.query.place;
+        let place = own.presumptions.failure.as_ref()?.place;
         let at = place.map_or(claim.obligation.conjunct_position.clone(), |e| model.position(e));
         let name = subject(claim).conjunct.unwrap_or(&claim.obligation.action);
         Some(format!(
@@ -177,14 +176,14 @@ fn emit(problem: Problem<'_>, prover: Prover<'_>, claims: &[Claim], decided: &[D
     let Some(path) = &problem.settings.emit_smt else { return Ok(()) };
     let mut folder = Folder::new(path, Format::Smtlib, problem.model);
     for (claim, own) in claims.iter().zip(decided).filter(|(_, own)| own.stopped.is_none()) {
-        if own.attempts.is_empty() && !claim.is_about_action() {
+        let attempts: Vec<_> = own.queries.proved.iter().chain(&own.queries.failure).collect();
+        if attempts.is_empty() && !claim.is_about_action() {
             let remark = "The goal is a premise, or simplifies to TRUE.".to_string();
             folder.write(&subject(claim), &[remark], "(set-logic ALL)\n(assert false)\n(check-sat)\n")?;
         }
-        for (attempt, number) in own.attempts.iter().zip(1..) {
+        for (attempt, number) in attempts.iter().zip(1..) {
             let script = prover.script(attempt);
-            let mut remarks =
-                vec![format!("This is case {number} of {}; the claim needs them all.", own.attempts.len())];
+            let mut remarks = vec![format!("This is case {number} of {}; the claim needs them all.", attempts.len())];
             remarks.extend((!attempt.proved).then(|| "It was not proved, and later cases were not tried.".into()));
             remarks.extend(prover.theory.assumptions(script.counts));
             let preamble = session::preamble(prover.solver, Logic::Quantified(attempt.strategy.instantiation));

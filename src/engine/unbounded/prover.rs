@@ -3,35 +3,51 @@
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::request::SolverChoice;
-use crate::first_order::{Query, Script, Theory};
+use crate::first_order::{Need, Query, Script, Theory};
+use crate::model::Expr;
 use crate::solver::Answer;
 use crate::solver::session::{self, Instantiation, Logic};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Strategy {
     pub instantiation: Instantiation,
-    /// Whether the script has the axioms that are seldom needed.
-    thorough: bool,
+    /// The least likely of what the script includes.
+    limit: Need,
     steps: u32,
 }
 
-const fn strategy(matching: bool, models: bool, thorough: bool, seed: u32, thousands: u32) -> Strategy {
-    Strategy { instantiation: Instantiation { matching, models, seed }, thorough, steps: thousands * 1000 }
+/// Instances come from patterns and, when those run out, from models.
+const fn patterns(limit: Need, eagerness: u32, seed: u32, thousands: u32) -> Strategy {
+    Strategy {
+        instantiation: Instantiation { matching: true, models: true, eagerness, seed },
+        limit,
+        steps: thousands * 1000,
+    }
 }
 
-/// For a goal as a whole.
-const FIRST: [Strategy; 1] = [strategy(true, true, false, 0, 500)];
-/// For each part of a goal that was not proved whole. The first [`BRIEF`] of them are cheap.
-const LATER: [Strategy; 7] = [
-    strategy(true, true, false, 1, 500),
-    strategy(true, true, true, 2, 1000),
-    strategy(false, true, false, 3, 1000),
-    strategy(true, false, false, 4, 3000),
-    strategy(true, true, false, 5, 5000),
-    strategy(true, true, true, 6, 8000),
-    strategy(false, true, true, 7, 5000),
+const fn models(limit: Need, seed: u32, thousands: u32) -> Strategy {
+    let both = patterns(limit, 0, seed, thousands);
+    Strategy { instantiation: Instantiation { matching: false, ..both.instantiation }, ..both }
+}
+
+/// For a goal that can still be taken apart.
+const WHOLE: [Strategy; 2] = [patterns(Need::Likely, 3, 0, 200), patterns(Need::Possible, 2, 0, 300)];
+/// For a goal that cannot. The first [`BRIEF`] are cheap.
+const PART: [Strategy; 12] = [
+    WHOLE[0],
+    WHOLE[1],
+    patterns(Need::Unlikely, 3, 1, 500),
+    patterns(Need::Rare, 2, 1, 500),
+    patterns(Need::Likely, 6, 2, 1000),
+    patterns(Need::Possible, 4, 2, 2000),
+    patterns(Need::Possible, 1, 3, 2000),
+    models(Need::Possible, 4, 1000),
+    patterns(Need::Rare, 4, 5, 3000),
+    patterns(Need::Possible, 3, 6, 10_000),
+    patterns(Need::Possible, 10, 7, 5000),
+    patterns(Need::Rare, 2, 8, 10_000),
 ];
-const BRIEF: usize = 2;
+const BRIEF: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Patience {
@@ -41,11 +57,32 @@ pub(super) enum Patience {
 
 /// The last try at one query.
 pub(super) struct Attempt {
-    pub query: Query,
+    query: Query,
+    pub place: Option<Expr>,
     pub strategy: Strategy,
     pub proved: bool,
     /// Whether it took the facts about sizes for granted.
     pub counts: bool,
+}
+
+/// Invariant: the queries that were asked follow from the proved attempts and what is pending.
+#[derive(Default)]
+pub(super) struct Progress {
+    pub proved: Vec<Attempt>,
+    /// The next one is last.
+    pending: Vec<Query>,
+    /// How the next one failed.
+    pub failure: Option<Attempt>,
+}
+
+impl Progress {
+    pub fn on(queries: &[Query]) -> Progress {
+        Progress { pending: queries.iter().rev().cloned().collect(), ..Progress::default() }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.pending.is_empty()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -56,51 +93,56 @@ pub(super) struct Prover<'a> {
 }
 
 impl Prover<'_> {
-    /// Attempts that together cover the queries, up to the first that fails.
-    pub fn prove_all(&self, queries: &[Query], patience: Patience) -> Result<Vec<Attempt>> {
-        let later = if patience == Patience::Brief { &LATER[..BRIEF] } else { &LATER };
-        let mut attempts = Vec::new();
-        for query in queries.iter().filter(|query| !query.is_trivial()) {
-            let whole = self.try_whole(query)?;
-            if whole.proved {
-                attempts.push(whole);
-                continue;
-            }
-            for part in self.theory.split(query).iter().filter(|part| !part.is_trivial()) {
-                attempts.push(self.try_each(part, later)?);
-                if attempts.last().is_some_and(|attempt| !attempt.proved) {
-                    return Ok(attempts);
+    /// Goes on up to the first query that fails and cannot be taken apart.
+    pub fn advance(&self, progress: &mut Progress, patience: Patience) -> Result<()> {
+        while let Some(query) = progress.pending.last() {
+            let mut parts = Vec::new();
+            if !query.is_trivial() {
+                parts = self.theory.split(query);
+                let tried = if progress.failure.take().is_some() { BRIEF } else { 0 };
+                let attempt = match (parts.len(), patience) {
+                    (0, Patience::Brief) => Some(self.try_each(query, &PART[..BRIEF])?),
+                    (0, Patience::Full) => Some(self.try_each(query, &PART[tried..])?),
+                    (1, _) => None,
+                    _ => Some(self.try_each(query, &WHOLE)?).filter(|whole| whole.proved),
+                };
+                if attempt.as_ref().is_some_and(|attempt| !attempt.proved) {
+                    progress.failure = attempt;
+                    return Ok(());
                 }
+                parts.retain(|_| attempt.is_none());
+                progress.proved.extend(attempt);
             }
+            progress.pending.pop();
+            progress.pending.extend(parts.into_iter().rev());
         }
-        Ok(attempts)
+        Ok(())
     }
 
-    pub fn try_whole(&self, query: &Query) -> Result<Attempt> {
-        self.try_each(query, &FIRST)
+    pub fn is_evident(&self, query: &Query) -> Result<bool> {
+        Ok(query.is_trivial() || self.try_each(query, &PART[BRIEF - 1..BRIEF])?.proved)
     }
 
     pub fn script(&self, attempt: &Attempt) -> Script {
-        self.theory.script(&attempt.query, attempt.strategy.thorough)
+        self.theory.script(&attempt.query, attempt.strategy.limit)
     }
 
     fn try_each(&self, query: &Query, strategies: &[Strategy]) -> Result<Attempt> {
-        let mut attempt = Attempt { query: query.clone(), strategy: strategies[0], proved: false, counts: false };
-        // The values of `thorough` for which the script is known to have a model.
-        let mut refuted = Vec::new();
+        let (place, strategy) = (self.theory.place(query), strategies[0]);
+        let mut attempt = Attempt { query: query.clone(), place, strategy, proved: false, counts: false };
+        // The script with this limit has a model, and so have those that say less.
+        let mut refuted = None;
         for &strategy in strategies {
-            if refuted.iter().any(|&thorough| thorough >= strategy.thorough) {
+            if refuted >= Some(strategy.limit) {
                 continue;
             }
             attempt.strategy = strategy;
             let script = self.script(&attempt);
             let mut session = session::open(self.solver, Logic::Quantified(strategy.instantiation), self.budget)?;
             session.add(&script.text)?;
-            let answer = session.check(&[], Some(strategy.steps))?;
-            tracing::trace!("{answer:?} with {strategy:?}");
-            match answer {
+            match session.check(&[], Some(strategy.steps))? {
                 Answer::Unsatisfiable => return Ok(Attempt { proved: true, counts: script.counts, ..attempt }),
-                Answer::Satisfiable => refuted.push(strategy.thorough),
+                Answer::Satisfiable => refuted = Some(strategy.limit),
                 Answer::Undecided => {}
             }
         }

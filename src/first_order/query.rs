@@ -1,0 +1,83 @@
+//! What is put to a solver, and how it comes apart.
+
+use super::script::Theory;
+use super::terms::{Head, Node, Term};
+use crate::model::Expr;
+
+/// How likely a proof is to need something. Whatever is not needed breeds instances that slow a solver down.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Need {
+    /// The step, the types, and the conjunct that is to be preserved.
+    Likely,
+    /// The other conjuncts.
+    Possible,
+    /// That the premises are defined.
+    Unlikely,
+    /// Extensionality, and the extremes of finite sets.
+    Rare,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Premise {
+    pub formula: Term,
+    /// The truth value that it is assumed to have.
+    pub truth: bool,
+    pub need: Need,
+}
+
+impl Premise {
+    pub fn new(formula: Term, need: Need) -> Premise {
+        Premise { formula, truth: true, need }
+    }
+}
+
+/// The claim that the premises imply the goal, for all values of their free variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Query {
+    pub(super) premises: Vec<Premise>,
+    pub(super) goal: Term,
+    /// The innermost quantifier or partial operator that the goal is known to come from.
+    place: Option<Expr>,
+}
+
+impl Query {
+    pub fn new(premises: &[Premise], goal: Term) -> Query {
+        Query { premises: premises.to_vec(), goal, place: None }
+    }
+
+    pub fn is_trivial(&self) -> bool {
+        let settles = |premise: &Premise| premise.truth && [self.goal, Term::FALSE].contains(&premise.formula);
+        self.goal == Term::TRUE || self.premises.iter().any(settles)
+    }
+}
+
+impl Theory {
+    /// Queries with simpler goals that together say the same; none if the goal does not come apart.
+    pub fn split(&self, query: &Query) -> Vec<Query> {
+        let under = |goal: Term, assumed: &[Term], truth: bool| {
+            let assumed = assumed.iter().map(|&formula| Premise { formula, truth, need: Need::Likely });
+            Query { premises: query.premises.iter().copied().chain(assumed).collect(), goal, place: self.place(query) }
+        };
+        match self.terms.node(query.goal) {
+            Node::Forall { body, .. } => self.split_or_keep(under(*body, &[], true)),
+            Node::Apply(Head::Or, parts) if let [rest @ .., last] = &parts[..] => {
+                self.split_or_keep(under(*last, rest, false))
+            }
+            Node::Apply(Head::And, parts) => parts.iter().map(|&part| under(part, &[], true)).collect(),
+            Node::Apply(Head::Ite, parts) => {
+                vec![under(parts[1], &parts[..1], true), under(parts[2], &parts[..1], false)]
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn split_or_keep(&self, query: Query) -> Vec<Query> {
+        let parts = self.split(&query);
+        if parts.is_empty() { vec![query] } else { parts }
+    }
+
+    /// Where the goal comes from.
+    pub fn place(&self, query: &Query) -> Option<Expr> {
+        self.terms.places.get(&query.goal).copied().or(query.place)
+    }
+}
