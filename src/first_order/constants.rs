@@ -12,8 +12,15 @@ use crate::model::{Conjunct, DefId, Expr, Kind, Origin, print};
 pub(crate) struct Fact {
     pub sentence: String,
     pub(super) formula: Term,
-    /// Whether it matters only where something is counted.
-    pub(super) is_about_size: bool,
+    pub(super) subject: Subject,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Subject {
+    Assume,
+    Kind,
+    /// It matters only where something is counted.
+    Size,
 }
 
 /// How many times over a value is a set of sets. An empty set tells nothing of its members.
@@ -44,20 +51,20 @@ impl Translator<'_> {
         {
             let (name, formula) = (&model.definition(id).name, self.is_candidate(bound, *body, &value, &scope)?);
             let condition = print(model, *body, &|local| bound.pattern.locals().contains(&local).then(|| name.clone()));
-            self.state_fact(format!("{name} is a model value of its own, and {condition}."), formula, false);
+            self.state_fact(format!("{name} is a model value of its own, and {condition}."), formula, Subject::Kind);
         }
         Ok(value)
     }
 
-    fn state_fact(&mut self, sentence: String, formula: Term, is_about_size: bool) {
-        self.facts.push(Fact { sentence, formula, is_about_size });
+    fn state_fact(&mut self, sentence: String, formula: Term, subject: Subject) {
+        self.facts.push(Fact { sentence, formula, subject });
     }
 
     /// An ASSUME says that it is true, and so also that it is defined.
     pub fn assume(&mut self, assumption: &Conjunct) -> Result<()> {
         let Judgement { truth: formula, defined } = self.judge(assumption.formula, &State::default(), None)?;
         self.definedness.extend([defined.essential, defined.presumable]);
-        self.state_fact(format!("The proof uses the assumption {}.", assumption.name), formula, false);
+        self.state_fact(format!("The proof uses the assumption {}.", assumption.name), formula, Subject::Assume);
         Ok(())
     }
 
@@ -75,7 +82,7 @@ impl Translator<'_> {
             Value::Set(_) => (format!("a set{}", " of sets".repeat(depth - 1)), self.is_nested(&constant, depth)?),
             _ => return Ok(()),
         };
-        self.state_fact(format!("{} is taken to be {kind}.", self.model.definition(id).name), formula, false);
+        self.state_fact(format!("{} is taken to be {kind}.", self.model.definition(id).name), formula, Subject::Kind);
         Ok(())
     }
 
@@ -89,13 +96,17 @@ impl Translator<'_> {
 
     pub fn assume_finite(&mut self, id: DefId) -> Result<()> {
         let formula = self.constant(id, &[]).and_then(|constant| self.is_finite(&constant))?;
-        self.state_fact(format!("{} is taken to be finite.", self.model.definition(id).name), formula, true);
+        self.state_fact(format!("{} is taken to be finite.", self.model.definition(id).name), formula, Subject::Size);
         Ok(())
     }
 
     /// Takes a variable of the state before a step to hold a finite set.
     pub(super) fn assume_finite_variable(&mut self, variable: usize, formula: Term) {
         let name = &self.model.variables[variable].name;
-        self.state_fact(format!("{name} is finite at first and stays so, which the proof may use."), formula, true);
+        self.state_fact(
+            format!("{name} is finite at first and stays so, which the proof may use."),
+            formula,
+            Subject::Size,
+        );
     }
 }

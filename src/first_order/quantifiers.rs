@@ -2,7 +2,7 @@
 
 use super::Translator;
 use super::scope::Scope;
-use super::terms::{Sort, Term};
+use super::terms::{Head, Sort, Term};
 use super::value::{Fields, Function, Set, Val};
 use crate::base::error::Result;
 use crate::model::Bound;
@@ -92,6 +92,11 @@ impl Translator<'_> {
                 self.nested(sets, |this, set| this.members(&set, name))
             }
             Set::Records(fields) => self.records(fields, name),
+            Set::Subsets(base) => {
+                let x = self.any_value(name);
+                let guard = [self.terms.apply(Head::IsSubset, &[x]), self.lies_within(&Val::Term(x), base)?];
+                Ok(vec![Family { variables: vec![x], guard: self.terms.and(guard), item: Val::Term(x) }])
+            }
             _ => self.opaque_members(set, name),
         }
     }

@@ -9,7 +9,7 @@ use crate::model::Expr;
 pub(crate) enum Need {
     /// The step, the types, and the conjunct that is to be preserved.
     Likely,
-    /// The other conjuncts.
+    /// The other conjuncts, and the ASSUMEs that have quantifiers.
     Possible,
     /// That the premises are defined.
     Unlikely,
@@ -20,6 +20,8 @@ pub(crate) enum Need {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Premise {
     pub formula: Term,
+    /// Its form for [`super::Steering::Focus`].
+    pub focused: Term,
     /// The truth value that it is assumed to have.
     pub truth: bool,
     pub need: Need,
@@ -27,7 +29,7 @@ pub(crate) struct Premise {
 
 impl Premise {
     pub fn new(formula: Term, need: Need) -> Premise {
-        Premise { formula, truth: true, need }
+        Premise { formula, focused: formula, truth: true, need }
     }
 }
 
@@ -35,6 +37,8 @@ impl Premise {
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub(super) premises: Vec<Premise>,
+    /// How many of the premises there were before the goal was taken apart.
+    pub(super) given: usize,
     pub(super) goal: Term,
     /// The innermost quantifier or partial operator that the goal is known to come from.
     place: Option<Expr>,
@@ -42,7 +46,7 @@ pub(crate) struct Query {
 
 impl Query {
     pub fn new(premises: &[Premise], goal: Term) -> Query {
-        Query { premises: premises.to_vec(), goal, place: None }
+        Query { premises: premises.to_vec(), given: premises.len(), goal, place: None }
     }
 
     pub fn is_trivial(&self) -> bool {
@@ -55,8 +59,13 @@ impl Theory {
     /// Queries with simpler goals that together say the same; none if the goal does not come apart.
     pub fn split(&self, query: &Query) -> Vec<Query> {
         let under = |goal: Term, assumed: &[Term], truth: bool| {
-            let assumed = assumed.iter().map(|&formula| Premise { formula, truth, need: Need::Likely });
-            Query { premises: query.premises.iter().copied().chain(assumed).collect(), goal, place: self.place(query) }
+            let assumed = assumed.iter().map(|&formula| Premise { truth, ..Premise::new(formula, Need::Likely) });
+            Query {
+                premises: query.premises.iter().copied().chain(assumed).collect(),
+                given: query.given,
+                goal,
+                place: self.place(query),
+            }
         };
         match self.terms.node(query.goal) {
             Node::Forall { body, .. } => self.split_or_keep(under(*body, &[], true)),

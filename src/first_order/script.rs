@@ -1,14 +1,12 @@
 //! Queries as SMT-LIB scripts that stand alone.
 
-use super::constants::Fact;
+use super::constants::{Fact, Subject};
 use super::query::{Need, Query};
-use super::terms::{Head, Node, Sort, Tag, Term, Terms, Topic};
-use crate::base::text::symbol;
+use super::steering::Steering;
+use super::terms::{Head, Node, Term, Terms, Topic};
+use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// A term that is used twice and is longer than this gets a name.
-const LONGEST_REPEATED: usize = 120;
+use std::collections::BTreeSet;
 
 /// The terms of a finished translation, with what is taken for granted.
 pub(crate) struct Theory {
@@ -30,15 +28,15 @@ pub(crate) struct Script {
 impl Theory {
     /// What the scripts take for granted, as sentences.
     pub fn assumptions(&self, counts: bool) -> impl Iterator<Item = String> {
-        self.facts.iter().filter(move |fact| counts || !fact.is_about_size).map(|fact| fact.sentence.clone())
+        self.facts.iter().filter(move |fact| counts || fact.subject != Subject::Size).map(|fact| fact.sentence.clone())
     }
 
     /// It leaves out the premises and axioms that are less likely to be needed than `limit`.
-    pub fn script(&self, query: &Query, limit: Need) -> Script {
-        let thorough = limit == Need::Rare;
+    pub fn script(&self, query: &Query, limit: Need, steering: Steering) -> Script {
+        let (thorough, focuses) = (limit == Need::Rare, steering == Steering::Focus);
         let premises = query.premises.iter().filter(|premise| premise.need <= limit);
-        let mut claims: Vec<(Term, bool)> = premises.map(|premise| (premise.formula, premise.truth)).collect();
-        claims.push((query.goal, false));
+        let premises = premises.map(|premise| (if focuses { premise.focused } else { premise.formula }, premise.truth));
+        let claims: Vec<(Term, bool)> = premises.chain([(query.goal, false)]).collect();
         let mut reach = Reach {
             terms: &self.terms,
             uses: FxHashMap::default(),
@@ -50,18 +48,17 @@ impl Theory {
         reach.close(&topics);
         // That a constant is finite is no reason to count, unless something asks.
         let asks_finiteness = reach.heads.contains(&Head::IsFinite);
-        let facts = |about_size| {
-            self.facts.iter().filter(move |fact| fact.is_about_size == about_size).map(|fact| fact.formula)
-        };
-        facts(false).for_each(|fact| reach.add_axiom(fact));
-        if limit >= Need::Unlikely {
-            self.definedness.iter().for_each(|&fact| reach.add_axiom(fact));
-        }
+        let facts = |subject| self.facts.iter().filter(move |fact| fact.subject == subject).map(|fact| fact.formula);
+        let conjuncts = |fact| self.terms.operands(fact, Head::And).map_or(vec![fact], <[Term]>::to_vec);
+        let assumed = facts(Subject::Assume).flat_map(conjuncts);
+        let assumed = assumed.filter(|&fact| limit > Need::Likely || !self.terms.has_quantifier(fact));
+        let definedness = self.definedness.iter().copied().filter(|_| limit >= Need::Unlikely);
+        facts(Subject::Kind).chain(assumed).chain(definedness).for_each(|fact| reach.add_axiom(fact));
         reach.close(&topics);
         let counts = asks_finiteness || reach.heads.contains(&Head::Cardinality);
         if counts {
             topics.push(Topic::Counting);
-            facts(true).chain(self.counting_facts.iter().copied()).for_each(|fact| reach.add_axiom(fact));
+            facts(Subject::Size).chain(self.counting_facts.iter().copied()).for_each(|fact| reach.add_axiom(fact));
             reach.close(&topics);
         }
         let has_sequences = reach.heads.contains(&Head::IsSequence) || reach.heads.contains(&Head::Length);
@@ -76,16 +73,27 @@ impl Theory {
             (thorough, include_str!("theory/extensionality.smt2")),
         ];
         let theory: String = chapters.iter().filter(|chapter| chapter.0).map(|chapter| chapter.1).collect();
-        Script { text: theory + &reach.print(&claims), counts }
+        let in_focus = if focuses { self.in_focus(query) } else { Vec::new() };
+        Script { text: theory + &reach.print(&claims, &in_focus, steering), counts }
+    }
+
+    /// The values that the goal mentions, and the choices that the step makes.
+    fn in_focus(&self, query: &Query) -> Vec<Term> {
+        let (given, assumed) = query.premises.split_at(query.given);
+        let of_goal = assumed.iter().map(|premise| premise.formula).chain([query.goal]);
+        let likely = given.iter().filter(|premise| premise.need == Need::Likely);
+        let chosen = likely.flat_map(|premise| self.terms.free(premise.formula)).copied();
+        let values = of_goal.chain(chosen).flat_map(|formula| self.terms.values_in(formula));
+        values.collect::<IndexSet<_>>().into_iter().collect()
     }
 }
 
 /// What a script has to declare.
-struct Reach<'a> {
-    terms: &'a Terms,
-    uses: FxHashMap<Term, usize>,
+pub(super) struct Reach<'a> {
+    pub terms: &'a Terms,
+    pub uses: FxHashMap<Term, usize>,
     heads: FxHashSet<Head>,
-    axioms: BTreeSet<Term>,
+    pub axioms: BTreeSet<Term>,
 }
 
 impl Reach<'_> {
@@ -106,7 +114,7 @@ impl Reach<'_> {
         }
     }
 
-    fn symbols(&self) -> BTreeSet<usize> {
+    pub fn symbols(&self) -> BTreeSet<usize> {
         self.heads.iter().filter_map(|head| if let Head::Symbol(index) = head { Some(*index) } else { None }).collect()
     }
 
@@ -118,144 +126,5 @@ impl Reach<'_> {
         if self.axioms.len() > known {
             self.close(topics);
         }
-    }
-
-    fn print(&self, claims: &[(Term, bool)]) -> String {
-        let terms = self.terms;
-        let mut printer = Printer { reach: self, printed: FxHashMap::default(), text: String::new() };
-        for index in self.symbols() {
-            let symbol = &terms.symbols[index];
-            let parameters: Vec<&str> = symbol.parameters.iter().map(|&sort| sort_name(sort)).collect();
-            let name = printer.head(Head::Symbol(index));
-            printer.text += &format!("(declare-fun {name} ({}) {})\n", parameters.join(" "), sort_name(symbol.sort));
-        }
-        let all = self.axioms.iter().copied().chain(claims.iter().map(|claim| claim.0));
-        let free: BTreeMap<Term, Sort> =
-            all.flat_map(|term| terms.free(term)).map(|&free| (free, terms.sort(free))).collect();
-        for (variable, sort) in free {
-            printer.text += &format!("(declare-const {} {})\n", printer.name(variable), sort_name(sort));
-        }
-        self.axioms.iter().for_each(|&axiom| printer.assert(axiom, true));
-        for (at, &(claim, truth)) in claims.iter().enumerate() {
-            match at {
-                _ if at + 1 == claims.len() => printer.text += "; The goal is false.\n",
-                0 => printer.text += "; The premises.\n",
-                _ => {}
-            }
-            printer.assert(claim, truth);
-        }
-        printer.text
-    }
-}
-
-fn sort_name(sort: Sort) -> &'static str {
-    match sort {
-        Sort::Bool => "Bool",
-        Sort::Int => "Int",
-        Sort::Value => "Val",
-    }
-}
-
-fn constructor(tag: Tag) -> &'static str {
-    match tag {
-        Tag::Int => "IntValue",
-        Tag::Bool => "BoolValue",
-        Tag::String => "StringValue",
-        Tag::Model => "ModelValue",
-        Tag::Function => "FunctionValue",
-    }
-}
-
-struct Printer<'a> {
-    reach: &'a Reach<'a>,
-    printed: FxHashMap<Term, String>,
-    text: String,
-}
-
-impl Printer<'_> {
-    fn assert(&mut self, formula: Term, truth: bool) {
-        let formula = self.term(formula);
-        self.text += &if truth { format!("(assert {formula})\n") } else { format!("(assert (not {formula}))\n") };
-    }
-
-    /// The number keeps it apart from other names and from the words of SMT-LIB.
-    fn name(&self, term: Term) -> String {
-        let stem = self.reach.terms.names.get(&term).map_or("part".into(), |name| symbol(name));
-        format!("{stem}.{}", Terms::number_of(term))
-    }
-
-    fn binders(&self, variables: &[Term]) -> String {
-        let binder =
-            |&variable: &Term| format!("({} {})", self.name(variable), sort_name(self.reach.terms.sort(variable)));
-        variables.iter().map(binder).collect::<Vec<_>>().join(" ")
-    }
-
-    fn head(&self, head: Head) -> String {
-        let word = match head {
-            Head::Symbol(index) => return format!("{}.s{index}", symbol(&self.reach.terms.symbols[index].name)),
-            Head::Is(tag) => return format!("(_ is {})", constructor(tag)),
-            Head::Wrap(tag) => constructor(tag),
-            Head::Not => "not",
-            Head::And => "and",
-            Head::Or => "or",
-            Head::Ite => "ite",
-            Head::Equal => "=",
-            Head::AtMost => "<=",
-            Head::Add => "+",
-            Head::Sub => "-",
-            Head::Mul => "*",
-            Head::Div => "div",
-            Head::Mod => "mod",
-            Head::Power => "power",
-            Head::IntOf => "intOf",
-            Head::BoolOf => "boolOf",
-            Head::Member => "member",
-            Head::Domain => "domain",
-            Head::Apply => "apply",
-            Head::IsSet => "isSet",
-            Head::IsSequence => "isSequence",
-            Head::Length => "length",
-            Head::IsFinite => "isFinite",
-            Head::Cardinality => "cardinality",
-            Head::Shape => "shape",
-            Head::Undefined => "undefined",
-        };
-        word.into()
-    }
-
-    fn call(&mut self, head: String, operands: &[Term]) -> String {
-        let operands: Vec<String> = operands.iter().map(|&operand| self.term(operand)).collect();
-        if operands.is_empty() { head } else { format!("({head} {})", operands.join(" ")) }
-    }
-
-    fn term(&mut self, term: Term) -> String {
-        if let Some(known) = self.printed.get(&term) {
-            return known.clone();
-        }
-        let terms = self.reach.terms;
-        let mut text = match terms.node(term) {
-            Node::Truth(truth) => return truth.to_string(),
-            Node::Number(number) if *number < 0 => return format!("(- {})", number.unsigned_abs()),
-            Node::Number(number) => return number.to_string(),
-            Node::Variable(..) => return self.name(term),
-            Node::Apply(head, operands) => self.call(self.head(*head), operands),
-            Node::Forall { variables, body, trigger } => {
-                let body = match trigger {
-                    Some(trigger) => format!("(! {} :pattern ({}))", self.term(*body), self.term(*trigger)),
-                    None => self.term(*body),
-                };
-                format!("(forall ({}) {body})", self.binders(variables))
-            }
-        };
-        let is_shared = self.reach.uses[&term] > 1;
-        if terms.names.contains_key(&term) || (is_shared && text.len() > LONGEST_REPEATED) {
-            let (name, sort) = (self.name(term), sort_name(terms.sort(term)));
-            self.text += &format!("(define-fun {name} ({}) {sort} {text})\n", self.binders(terms.free(term)));
-            text = self.call(name, terms.free(term));
-        }
-        if is_shared {
-            self.printed.insert(term, text.clone());
-        }
-        text
     }
 }

@@ -90,9 +90,13 @@ impl Translator<'_> {
     }
 
     pub(super) fn is_subset(&mut self, a: &Val, b: &Val) -> Result<Term> {
-        self.note_universe(b)?;
         let is_set = self.inspect(Head::IsSet, a)?;
-        self.and_then(is_set, |this| this.every_member(a, |this, x| this.contains(b, x)))
+        self.and_then(is_set, |this| this.lies_within(a, b))
+    }
+
+    pub(super) fn lies_within(&mut self, a: &Val, b: &Val) -> Result<Term> {
+        self.note_universe(b)?;
+        self.every_member(a, |this, x| this.contains(b, x))
     }
 
     pub(super) fn same_members(&mut self, a: &Val, b: &Val) -> Result<Term> {

@@ -57,6 +57,8 @@ pub(super) enum Head {
     Domain,
     Apply,
     IsSet,
+    IsSubset,
+    InFocus,
     IsSequence,
     Length,
     IsFinite,
@@ -189,6 +191,7 @@ impl Terms {
             Node::Variable(sort, _) => *sort,
             Node::Apply(head, operands) => match head {
                 Not | And | Or | Equal | AtMost | Is(_) | BoolOf | Member | IsSet | IsSequence | IsFinite => Sort::Bool,
+                IsSubset | InFocus => Sort::Bool,
                 Add | Sub | Mul | Div | Mod | Power | IntOf | Length | Cardinality | Shape => Sort::Int,
                 Wrap(_) | Domain | Apply | Undefined => Sort::Value,
                 Ite => self.sort(operands[1]),

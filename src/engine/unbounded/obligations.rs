@@ -135,7 +135,8 @@ impl Builder<'_> {
             let is_types = task.types.as_ref().is_some_and(|types| types.name == conjunct.name)
                 || states_types(model, conjunct.formula);
             let need = if is_types { Need::Likely } else { Need::Possible };
-            premises.truths.push((Premise::new(truth, need), Some(conjunct.formula)));
+            let focused = if is_types { truth } else { self.translator.terms.focused(truth) };
+            premises.truths.push((Premise { focused, ..Premise::new(truth, need) }, Some(conjunct.formula)));
             premises
                 .defined
                 .extend([defined.essential, defined.presumable].map(|fact| Premise::new(fact, Need::Unlikely)));

@@ -3,7 +3,9 @@
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::request::SolverChoice;
-use crate::first_order::{Need, Query, Script, Theory};
+use crate::first_order::Need::{self, Likely, Possible, Rare, Unlikely};
+use crate::first_order::Steering::{self, Focus, Free, Guards};
+use crate::first_order::{Query, Script, Theory};
 use crate::model::Expr;
 use crate::solver::Answer;
 use crate::solver::session::{self, Instantiation, Logic};
@@ -13,41 +15,43 @@ pub(super) struct Strategy {
     pub instantiation: Instantiation,
     /// The least likely of what the script includes.
     limit: Need,
+    steering: Steering,
     steps: u32,
 }
 
 /// Instances come from patterns and, when those run out, from models.
-const fn patterns(limit: Need, eagerness: u32, seed: u32, thousands: u32) -> Strategy {
-    Strategy {
-        instantiation: Instantiation { matching: true, models: true, eagerness, seed },
-        limit,
-        steps: thousands * 1000,
-    }
+const fn patterns(limit: Need, steering: Steering, eagerness: u32, seed: u32, thousands: u32) -> Strategy {
+    let instantiation = Instantiation { matching: true, models: true, eagerness, seed };
+    Strategy { instantiation, limit, steering, steps: thousands * 1000 }
 }
 
 const fn models(limit: Need, seed: u32, thousands: u32) -> Strategy {
-    let both = patterns(limit, 0, seed, thousands);
+    let both = patterns(limit, Free, 0, seed, thousands);
     Strategy { instantiation: Instantiation { matching: false, ..both.instantiation }, ..both }
 }
 
-/// For a goal that can still be taken apart.
-const WHOLE: [Strategy; 2] = [patterns(Need::Likely, 3, 0, 200), patterns(Need::Possible, 2, 0, 300)];
-/// For a goal that cannot. The first [`BRIEF`] are cheap.
-const PART: [Strategy; 12] = [
-    WHOLE[0],
-    WHOLE[1],
-    patterns(Need::Unlikely, 3, 1, 500),
-    patterns(Need::Rare, 2, 1, 500),
-    patterns(Need::Likely, 6, 2, 1000),
-    patterns(Need::Possible, 4, 2, 2000),
-    patterns(Need::Possible, 1, 3, 2000),
-    models(Need::Possible, 4, 1000),
-    patterns(Need::Rare, 4, 5, 3000),
-    patterns(Need::Possible, 3, 6, 10_000),
-    patterns(Need::Possible, 10, 7, 5000),
-    patterns(Need::Rare, 2, 8, 10_000),
+/// In the order in which they are tried. The first [`WHOLE`] are for a goal that can still be taken apart,
+/// and the first [`BRIEF`] are cheap.
+const STRATEGIES: [Strategy; 16] = [
+    patterns(Likely, Guards, 5, 0, 200),
+    patterns(Possible, Free, 2, 0, 300),
+    patterns(Possible, Guards, 3, 1, 300),
+    patterns(Possible, Focus, 6, 1, 500),
+    patterns(Unlikely, Guards, 3, 2, 500),
+    patterns(Rare, Free, 2, 2, 500),
+    patterns(Likely, Free, 8, 3, 1000),
+    patterns(Possible, Free, 4, 4, 2000),
+    patterns(Possible, Focus, 4, 5, 2000),
+    patterns(Rare, Guards, 4, 6, 2000),
+    models(Possible, 7, 1000),
+    patterns(Possible, Guards, 2, 8, 3000),
+    patterns(Rare, Focus, 7, 9, 3000),
+    patterns(Possible, Free, 3, 10, 8000),
+    patterns(Possible, Free, 10, 11, 4000),
+    patterns(Rare, Free, 3, 12, 8000),
 ];
-const BRIEF: usize = 4;
+const WHOLE: usize = 2;
+const BRIEF: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Patience {
@@ -101,10 +105,10 @@ impl Prover<'_> {
                 parts = self.theory.split(query);
                 let tried = if progress.failure.take().is_some() { BRIEF } else { 0 };
                 let attempt = match (parts.len(), patience) {
-                    (0, Patience::Brief) => Some(self.try_each(query, &PART[..BRIEF])?),
-                    (0, Patience::Full) => Some(self.try_each(query, &PART[tried..])?),
+                    (0, Patience::Brief) => Some(self.try_each(query, &STRATEGIES[..BRIEF])?),
+                    (0, Patience::Full) => Some(self.try_each(query, &STRATEGIES[tried..])?),
                     (1, _) => None,
-                    _ => Some(self.try_each(query, &WHOLE)?).filter(|whole| whole.proved),
+                    _ => Some(self.try_each(query, &STRATEGIES[..WHOLE])?).filter(|whole| whole.proved),
                 };
                 if attempt.as_ref().is_some_and(|attempt| !attempt.proved) {
                     progress.failure = attempt;
@@ -120,11 +124,11 @@ impl Prover<'_> {
     }
 
     pub fn is_evident(&self, query: &Query) -> Result<bool> {
-        Ok(query.is_trivial() || self.try_each(query, &PART[BRIEF - 1..BRIEF])?.proved)
+        Ok(query.is_trivial() || self.try_each(query, &STRATEGIES[BRIEF - 1..BRIEF])?.proved)
     }
 
     pub fn script(&self, attempt: &Attempt) -> Script {
-        self.theory.script(&attempt.query, attempt.strategy.limit)
+        self.theory.script(&attempt.query, attempt.strategy.limit, attempt.strategy.steering)
     }
 
     fn try_each(&self, query: &Query, strategies: &[Strategy]) -> Result<Attempt> {
@@ -140,10 +144,12 @@ impl Prover<'_> {
             let script = self.script(&attempt);
             let mut session = session::open(self.solver, Logic::Quantified(strategy.instantiation), self.budget)?;
             session.add(&script.text)?;
-            match session.check(&[], Some(strategy.steps))? {
+            let answer = session.check(&[], Some(strategy.steps))?;
+            tracing::debug!("{answer:?} with {strategy:?}");
+            match answer {
                 Answer::Unsatisfiable => return Ok(Attempt { proved: true, counts: script.counts, ..attempt }),
-                Answer::Satisfiable => refuted = Some(strategy.limit),
-                Answer::Undecided => {}
+                Answer::Satisfiable if strategy.steering != Focus => refuted = Some(strategy.limit),
+                _ => {}
             }
         }
         Ok(attempt)

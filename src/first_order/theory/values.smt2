@@ -16,3 +16,7 @@
 (declare-fun power (Int Int) Int)
 (declare-const undefined Val)
 (assert (forall ((s Val)) (! (= (isSet s) ((_ is SetValue) s)) :pattern ((isSet s)))))
+; These two only steer the search. The first is isSet, and the second may be read as true of everything.
+(declare-fun isSubset (Val) Bool)
+(declare-fun inFocus (Val) Bool)
+(assert (forall ((s Val)) (! (= (isSubset s) (isSet s)) :pattern ((isSubset s)))))

@@ -1,0 +1,121 @@
+//! Keeping a solver from instances that lead nowhere. Nothing here changes what a formula means: the
+//! predicate `inFocus` may be read as true of everything, and `isSubset` as `isSet`.
+
+use super::terms::{Head, Node, Sort, Tag, Term, Terms};
+use indexmap::IndexSet;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Steering {
+    /// The solver picks its own patterns.
+    Free,
+    /// A bound variable is tried only with what is asked to be in its set.
+    Guards,
+    /// Besides, a conjunct that yields witnesses is applied only to what the goal mentions, and to its own witnesses.
+    Focus,
+}
+
+impl Terms {
+    /// The form of a premise for [`Steering::Focus`].
+    pub fn focused(&mut self, premise: Term) -> Term {
+        match self.node(premise).clone() {
+            Node::Apply(Head::And, parts) => {
+                let parts: Vec<Term> = parts.into_iter().map(|part| self.focused(part)).collect();
+                self.and(parts)
+            }
+            Node::Forall { variables, body, .. } => {
+                let marked = self.with_witnesses_in_focus(body, true);
+                if marked == body { premise } else { self.forall_in_focus(&variables, marked) }
+            }
+            _ => premise,
+        }
+    }
+
+    fn forall_in_focus(&mut self, variables: &[Term], body: Term) -> Term {
+        let values: Vec<Term> = variables.iter().copied().filter(|&bound| self.sort(bound) == Sort::Value).collect();
+        let marks: Vec<Term> = values.into_iter().map(|value| self.apply(Head::InFocus, &[value])).collect();
+        let marks = self.and(marks);
+        let body = self.implies(marks, body);
+        self.forall(variables, body)
+    }
+
+    /// Marks the variables of the outermost quantifiers that are existential when `formula` has this truth value.
+    fn with_witnesses_in_focus(&mut self, formula: Term, truth: bool) -> Term {
+        match self.node(formula).clone() {
+            Node::Apply(head @ (Head::Not | Head::And | Head::Or), parts) => {
+                let truth = truth != (head == Head::Not);
+                let parts: Vec<Term> =
+                    parts.into_iter().map(|part| self.with_witnesses_in_focus(part, truth)).collect();
+                self.apply(head, &parts)
+            }
+            Node::Forall { variables, body, .. } if truth => {
+                let body = self.with_witnesses_in_focus(body, truth);
+                self.forall(&variables, body)
+            }
+            Node::Forall { variables, body, .. } => self.forall_in_focus(&variables, body),
+            _ => formula,
+        }
+    }
+
+    /// `term` and all that is below it.
+    fn gather(&self, term: Term, found: &mut IndexSet<Term>) {
+        if found.insert(term) {
+            self.node(term).children().into_iter().for_each(|child| self.gather(child, found));
+        }
+    }
+
+    fn below(&self, term: Term) -> IndexSet<Term> {
+        let mut found = IndexSet::new();
+        self.gather(term, &mut found);
+        found
+    }
+
+    pub(super) fn has_quantifier(&self, term: Term) -> bool {
+        self.below(term).iter().any(|&part| matches!(self.node(part), Node::Forall { .. }))
+    }
+
+    /// The values that `formula` speaks of outside its own quantifiers, other than literals.
+    pub(super) fn values_in(&self, formula: Term) -> impl Iterator<Item = Term> {
+        self.below(formula).into_iter().filter(move |&part| {
+            let is_open = self.free(part).iter().all(|free| self.free(formula).contains(free));
+            is_open && self.sort(part) == Sort::Value && self.wrapped(part).is_none()
+        })
+    }
+
+    /// The terms of a pattern that binds each variable by its guard, if each has one.
+    pub(super) fn guard_pattern(&self, variables: &[Term], body: Term) -> Option<Vec<Term>> {
+        let mut atoms = Vec::new();
+        self.atoms(body, &mut atoms);
+        let mut pattern = Vec::new();
+        for &variable in variables {
+            let tests =
+                |head: Head, atom: Term| self.operands(atom, head).is_some_and(|operands| operands[0] == variable);
+            if self.sort(variable) == Sort::Int {
+                pattern.push(self.below(body).into_iter().find(|&part| tests(Head::Wrap(Tag::Int), part))?);
+                continue;
+            }
+            let is_guard =
+                |atom: &&Term| tests(Head::IsSubset, **atom) || (tests(Head::Member, **atom) && self.can_match(**atom));
+            pattern.push(*atoms.iter().find(is_guard)?);
+            pattern.extend(atoms.iter().find(|&&atom| tests(Head::InFocus, atom)));
+        }
+        Some(pattern)
+    }
+
+    fn atoms(&self, formula: Term, found: &mut Vec<Term>) {
+        match self.node(formula) {
+            Node::Apply(Head::Not | Head::And | Head::Or, parts) => {
+                parts.iter().for_each(|&part| self.atoms(part, found))
+            }
+            _ => found.push(formula),
+        }
+    }
+
+    fn can_match(&self, term: Term) -> bool {
+        match self.node(term) {
+            Node::Apply(Head::Member | Head::Apply | Head::Domain | Head::Symbol(_) | Head::Wrap(_), parts) => {
+                parts.iter().all(|&part| self.can_match(part))
+            }
+            other => !matches!(other, Node::Apply(..) | Node::Forall { .. }),
+        }
+    }
+}
