@@ -39,6 +39,7 @@ impl Translator<'_> {
         }
         let declare = || self.terms.declare(&definition.name, vec![Sort::Value; arguments.len()], Sort::Value);
         let symbol = *self.constants.entry(id).or_insert_with(declare);
+        self.terms.symbols[symbol].is_constant = true;
         let arguments = arguments.iter().map(|argument| self.term(argument)).collect::<Result<Vec<_>>>()?;
         Ok(Val::Term(self.terms.apply(Head::Symbol(symbol), &arguments)))
     }

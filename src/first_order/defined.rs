@@ -39,7 +39,8 @@ fn expectation(op: Op, position: usize) -> Expected {
         (Subseteq | Union | Intersect | Difference | Powerset | BigUnion | Product | FunctionSet, _)
         | (Cardinality | IsFiniteSet | Sequences, _)
         | (In, 1) => Expected::Set,
-        (Apply, 0) | (Domain | Merge, _) => Expected::Function,
+        // What is not a function has an empty domain, so applying it fails for that.
+        (Domain | Merge, _) => Expected::Function,
         (Len | Concat | Head | Tail, _) | (Append | SubSeq, 0) => Expected::Sequence,
         _ => Expected::Anything,
     }
@@ -56,11 +57,11 @@ impl<'m> Translator<'m> {
         self.deeper(e, |translator| Conditions { translator, class }.of(e, expected, scope))
     }
 
-    /// Whether the value is a CONSTANT, or comes from applying one.
+    /// Whether the value is a CONSTANT or a constant CHOOSE, or comes from applying one.
     fn is_of_constant(&self, term: Term) -> bool {
         match self.terms.node(term) {
             Node::Apply(Head::Apply, operands) => self.is_of_constant(operands[0]),
-            Node::Apply(Head::Symbol(symbol), _) => self.constants.values().any(|constant| constant == symbol),
+            Node::Apply(Head::Symbol(symbol), _) => self.terms.symbols[*symbol].is_constant,
             _ => false,
         }
     }

@@ -87,6 +87,39 @@ impl Terms {
         }
     }
 
+    /// `formula` without the conjuncts that are `known`, or that an earlier conjunct around them has stated.
+    pub(super) fn without_repeats(&mut self, formula: Term, known: &mut IndexSet<Term>) -> Term {
+        let outer = known.len();
+        let shorter = match self.node(formula).clone() {
+            _ if known.contains(&formula) => return Term::TRUE,
+            Node::Apply(Head::And, mut parts) => {
+                for part in &mut parts {
+                    let whole = *part;
+                    *part = self.without_repeats(whole, known);
+                    known.insert(whole);
+                }
+                self.and(parts)
+            }
+            Node::Apply(Head::Or, mut parts) => {
+                parts.last_mut().into_iter().for_each(|last| *last = self.without_repeats(*last, known));
+                self.or(parts)
+            }
+            // What is known of a variable outside a quantifier says nothing of it inside.
+            Node::Forall { variables, body, .. } => {
+                let is_outer = |fact: &Term| self.free(*fact).iter().all(|free| !variables.contains(free));
+                let mut inside = known.iter().copied().filter(is_outer).collect();
+                let body = self.without_repeats(body, &mut inside);
+                self.forall(&variables, body)
+            }
+            _ => formula,
+        };
+        known.truncate(outer);
+        if let Some(&place) = self.places.get(&formula) {
+            self.places.entry(shorter).or_insert(place);
+        }
+        shorter
+    }
+
     pub(super) fn wrapped(&self, value: Term) -> Option<(Tag, Term)> {
         match self.node(value) {
             Node::Apply(Head::Wrap(tag), inner) => Some((*tag, inner[0])),

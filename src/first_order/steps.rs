@@ -6,6 +6,7 @@ use super::value::Val;
 use super::{Class, Expected, Translator};
 use crate::base::error::Result;
 use crate::model::{Expr, Kind};
+use indexmap::IndexSet;
 
 /// The two classes of conditions under which something is defined.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +36,8 @@ impl Translator<'_> {
     }
 
     fn in_classes(&mut self, mut conditions: impl FnMut(&mut Self, Class) -> Result<Term>) -> Result<Defined> {
-        Ok(Defined { essential: conditions(self, Class::Essential)?, presumable: conditions(self, Class::Presumable)? })
+        let mut of = |class| conditions(self, class).map(|all| self.terms.without_repeats(all, &mut IndexSet::new()));
+        Ok(Defined { essential: of(Class::Essential)?, presumable: of(Class::Presumable)? })
     }
 
     pub fn judge(&mut self, formula: Expr, now: &State, next: Option<&State>) -> Result<Judgement> {

@@ -107,6 +107,8 @@ pub(super) struct Symbol {
     pub name: String,
     pub parameters: Vec<Sort>,
     pub sort: Sort,
+    /// Whether it stands for a CONSTANT, or for a CHOOSE that depends on nothing else.
+    pub is_constant: bool,
     /// Each is closed, and true whatever the constants are.
     pub axioms: Vec<(Topic, Term)>,
 }
@@ -208,7 +210,7 @@ impl Terms {
     }
 
     pub(super) fn declare(&mut self, name: &str, parameters: Vec<Sort>, sort: Sort) -> usize {
-        self.symbols.push(Symbol { name: name.into(), parameters, sort, axioms: Vec::new() });
+        self.symbols.push(Symbol { name: name.into(), parameters, sort, is_constant: false, axioms: Vec::new() });
         self.symbols.len() - 1
     }
 

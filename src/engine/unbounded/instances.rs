@@ -5,7 +5,7 @@ use crate::base::budget::Budget;
 use crate::base::source::Span;
 use crate::base::value::Value;
 use crate::eval::Evaluator;
-use crate::model::{DefId, Expr, Kind, Model, Op, Origin};
+use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op, Origin};
 
 /// How far past the configured sizes the instances go.
 const GROWTH: usize = 3;
@@ -72,12 +72,12 @@ impl<'a> Instances<'a> {
             let value = |setting: &(DefId, Value)| evaluator.constant(model.definition(setting.0).body).ok();
             let values: Vec<Option<Value>> = self.settings.iter().map(value).collect();
             let is_new = !seen.contains(&values);
+            // The user vouches for the configured values, even where an ASSUME cannot be evaluated.
+            let is_configured =
+                values.iter().zip(&self.settings).all(|(own, setting)| own.as_ref() == Some(&setting.1));
             seen.push(values);
-            is_new
-                && model
-                    .assumptions
-                    .iter()
-                    .all(|assumed| matches!(evaluator.constant(assumed.formula), Ok(Value::Bool(true))))
+            let holds = |assumed: &Conjunct| matches!(evaluator.constant(assumed.formula), Ok(Value::Bool(true)));
+            is_new && (is_configured || model.assumptions.iter().all(holds))
         })
     }
 

@@ -30,13 +30,12 @@ const fn models(limit: Need, seed: u32, thousands: u32) -> Strategy {
     Strategy { instantiation: Instantiation { matching: false, ..both.instantiation }, ..both }
 }
 
-/// In the order in which they are tried. The first [`WHOLE`] are for a goal that can still be taken apart,
-/// and the first [`BRIEF`] are cheap.
+/// In the order in which they are tried. The first [`BRIEF`] are cheap.
 const STRATEGIES: [Strategy; 16] = [
     patterns(Likely, Guards, 5, 0, 200),
     patterns(Possible, Free, 2, 0, 300),
-    patterns(Possible, Guards, 3, 1, 300),
     patterns(Possible, Focus, 6, 1, 500),
+    patterns(Possible, Guards, 3, 1, 300),
     patterns(Unlikely, Guards, 3, 2, 500),
     patterns(Rare, Free, 2, 2, 500),
     patterns(Likely, Free, 8, 3, 1000),
@@ -50,7 +49,6 @@ const STRATEGIES: [Strategy; 16] = [
     patterns(Possible, Free, 10, 11, 4000),
     patterns(Rare, Free, 3, 12, 8000),
 ];
-const WHOLE: usize = 2;
 const BRIEF: usize = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +63,8 @@ pub(super) struct Attempt {
     pub place: Option<Expr>,
     pub strategy: Strategy,
     pub proved: bool,
+    /// The script with this limit has a model, and so have those that say less.
+    refuted: Option<Need>,
     /// Whether it took the facts about sizes for granted.
     pub counts: bool,
 }
@@ -108,7 +108,7 @@ impl Prover<'_> {
                     (0, Patience::Brief) => Some(self.try_each(query, &STRATEGIES[..BRIEF])?),
                     (0, Patience::Full) => Some(self.try_each(query, &STRATEGIES[tried..])?),
                     (1, _) => None,
-                    _ => Some(self.try_each(query, &STRATEGIES[..WHOLE])?).filter(|whole| whole.proved),
+                    _ => self.try_whole(query)?,
                 };
                 if attempt.as_ref().is_some_and(|attempt| !attempt.proved) {
                     progress.failure = attempt;
@@ -123,6 +123,13 @@ impl Prover<'_> {
         Ok(())
     }
 
+    /// A goal that can be taken apart gets a second try only if the first shows that it lacked premises.
+    fn try_whole(&self, query: &Query) -> Result<Option<Attempt>> {
+        let first = self.try_each(query, &STRATEGIES[..1])?;
+        let last = if first.refuted.is_some() { self.try_each(query, &STRATEGIES[1..2])? } else { first };
+        Ok(last.proved.then_some(last))
+    }
+
     pub fn is_evident(&self, query: &Query) -> Result<bool> {
         Ok(query.is_trivial() || self.try_each(query, &STRATEGIES[BRIEF - 1..BRIEF])?.proved)
     }
@@ -133,11 +140,10 @@ impl Prover<'_> {
 
     fn try_each(&self, query: &Query, strategies: &[Strategy]) -> Result<Attempt> {
         let (place, strategy) = (self.theory.place(query), strategies[0]);
-        let mut attempt = Attempt { query: query.clone(), place, strategy, proved: false, counts: false };
-        // The script with this limit has a model, and so have those that say less.
-        let mut refuted = None;
+        let mut attempt =
+            Attempt { query: query.clone(), place, strategy, proved: false, refuted: None, counts: false };
         for &strategy in strategies {
-            if refuted >= Some(strategy.limit) {
+            if attempt.refuted >= Some(strategy.limit) {
                 continue;
             }
             attempt.strategy = strategy;
@@ -148,7 +154,7 @@ impl Prover<'_> {
             tracing::debug!("{answer:?} with {strategy:?}");
             match answer {
                 Answer::Unsatisfiable => return Ok(Attempt { proved: true, counts: script.counts, ..attempt }),
-                Answer::Satisfiable if strategy.steering != Focus => refuted = Some(strategy.limit),
+                Answer::Satisfiable if strategy.steering != Focus => attempt.refuted = Some(strategy.limit),
                 _ => {}
             }
         }
