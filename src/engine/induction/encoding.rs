@@ -71,7 +71,7 @@ impl<'a> Encoding<'a> {
         let Problem { task, settings, .. } = problem;
         problem.budget.announce("encoding the obligations".into());
         let mut encoder = Encoder::new(problem.model, problem.budget, effort);
-        let stepping = generic_state(problem, &mut encoder, hypothesis, cover, &task.constraints)?;
+        let stepping = generic_state(problem, &mut encoder, hypothesis, cover, effort, &task.constraints)?;
         let initial = Initial::encode(problem, &mut encoder)?;
         let mut encoding = Encoding { encoder, initial, cases: Vec::new() };
         let is_wanted = |names: &[String], name: &String| names.is_empty() || names.contains(name);
@@ -104,7 +104,7 @@ impl<'a> Encoding<'a> {
             let state = if task.constraints.is_empty() {
                 stepping
             } else {
-                generic_state(problem, &mut encoding.encoder, hypothesis, cover, &[])?
+                generic_state(problem, &mut encoding.encoder, hypothesis, cover, effort, &[])?
             };
             let mut case = encoding.case(ObligationKind::Implication, &state, &hypothesis.conjuncts, &[])?;
             encoding.add_goals(&mut case, wanted(&hypothesis.consequences), false)?;
@@ -196,6 +196,7 @@ fn generic_state(
     encoder: &mut Encoder<'_>,
     hypothesis: &Hypothesis,
     cover: Cover<'_>,
+    effort: Effort,
     constraints: &[Conjunct],
 ) -> Result<Generic> {
     let assumed = formulas(hypothesis.conjuncts.iter().chain(constraints));
@@ -205,26 +206,23 @@ fn generic_state(
         Cover::Only(conjuncts) => [conjuncts, &formulas(constraints)].concat(),
         Cover::Narrowest | Cover::Widest => assumed.clone(),
     };
-    let (is_counted, picked) = (!matches!(cover, Cover::Widest), encoder.bounds.len());
-    let enough = |encoder: &mut Encoder<'_>, variable| {
-        is_counted.then(|| encoder.enough_members(variable, &assumed, &actions, &goals)).flatten()
+    let is_too_large_to_list = |variable: usize| {
+        let mut trial = Encoder::new(problem.model, problem.budget, effort);
+        trial.covering_state(&bounding, &mut |_, _| None).is_ok() && trial.sparse[variable]
     };
-    let mut state = encoder.covering_state(&bounding, &mut |encoder, variable| enough(encoder, variable))?;
     let mut lenient = Vec::new();
-    // Leniency can cost a verdict, so it is kept for a set that would otherwise have a picked size.
-    if is_counted && encoder.bounds.len() > picked && encoder.sparse.contains(&true) {
-        encoder.bounds.truncate(picked);
-        let sparse = encoder.sparse.clone();
-        state = encoder.covering_state(&bounding, &mut |encoder, variable| {
-            enough(encoder, variable).or_else(|| {
-                let counted =
-                    sparse[variable].then(|| encoder.enough_members_if_defined(variable, &assumed, &actions, &goals));
-                let (count, conjuncts) = counted.flatten()?;
-                lenient.extend(conjuncts);
-                Some(count)
-            })
-        })?;
-    }
+    let state = encoder.covering_state(&bounding, &mut |encoder, variable| {
+        if matches!(cover, Cover::Widest) {
+            return None;
+        }
+        encoder.enough_members(variable, &assumed, &actions, &goals).or_else(|| {
+            let counted = encoder.enough_members_if_defined(variable, &assumed, &actions, &goals);
+            // Leniency can cost a verdict, so it is kept for a set that would otherwise have a picked size.
+            let (count, conjuncts) = counted.filter(|_| is_too_large_to_list(variable))?;
+            lenient.extend(conjuncts);
+            Some(count)
+        })
+    })?;
     let state = state.into_iter().collect::<Option<_>>();
     Ok(Generic { state: state.ok_or_else(|| Error::Internal("a variable has no bound".into()))?, lenient })
 }

@@ -49,7 +49,7 @@ pub(crate) fn prove(request: &Request, model: &Model, task: &Task, settings: &Se
         let goals = types.chain(task.invariant_names.iter().cloned()).collect();
         let proof = Proof { problem, request, name, goals };
         let mut outcome = match found {
-            Found::Run(outcome) => return Ok(outcome),
+            Found::Run(outcome) => return Ok(*outcome),
             Found::Proof(attempt) => proof.complete(&attempt)?,
             Found::Neither(best, searched) => proof.incomplete(best, searched, patience)?,
         };
@@ -101,17 +101,14 @@ impl Proof<'_> {
         Ok(second().unwrap_or(outcome))
     }
 
-    fn incomplete(&self, best: Option<Attempt>, searched: Option<Outcome>, patience: &Budget) -> Result<Outcome> {
+    fn incomplete(&self, best: Option<Attempt>, searched: Option<String>, patience: &Budget) -> Result<Outcome> {
         let (model, lemmas) = best.as_ref().map_or((self.problem.model, &[][..]), |best| (&best.model, &best.lemmas));
         let mut outcome = self.check(model, lemmas)?;
         self.carry(&mut outcome);
         if outcome.verdict != Verdict::Holds {
             let stop = patience.check().err().map(|error| error.diagnostic());
             outcome.errors.extend(stop.filter(|stop| !outcome.message.contains(&stop.message)));
-            outcome.scope.notes.extend(searched.and_then(|searched| match searched.scope.exhaustive {
-                true => Some("No reachable state of this instance fails.".into()),
-                false => searched.scope.depth.map(|depth| format!("No run of at most {depth} steps fails.")),
-            }));
+            outcome.scope.notes.extend(searched);
         }
         Ok(outcome)
     }

@@ -20,9 +20,9 @@ const WIDENINGS: usize = 4;
 pub(super) enum Found {
     Proof(Attempt),
     /// A violation, or the error that the search for one met.
-    Run(Outcome),
-    /// The attempt with the most lemmas, and the last search for a violation.
-    Neither(Option<Attempt>, Option<Outcome>),
+    Run(Box<Outcome>),
+    /// The attempt with the most lemmas, and a sentence on how far no run fails.
+    Neither(Option<Attempt>, Option<String>),
 }
 
 pub(super) struct Search<'a> {
@@ -56,7 +56,7 @@ impl<'a> Search<'a> {
                     samples => samples?,
                 };
             if first_breach(self.problem, task.invariant.iter().chain(&task.always), &samples).is_some() {
-                return shortest_failure(self.problem, DEPTH.max(samples.len())).map(Found::Run);
+                return shortest_failure(self.problem, DEPTH.max(samples.len())).map(|run| Found::Run(run.into()));
             }
             self.check_types(&samples)?;
             match self.attempt(stage, &samples) {
@@ -72,11 +72,15 @@ impl<'a> Search<'a> {
                 let budget = &patience.metered(&Meter::new(stage.work / 8));
                 let runs = shortest_failure(Problem { budget, ..self.problem }, settings.depth.unwrap_or(DEPTH))?;
                 if matches!(runs.verdict, Verdict::Violated | Verdict::Error) {
-                    return Ok(Found::Run(runs));
+                    return Ok(Found::Run(runs.into()));
                 }
                 searched = Some(runs);
             }
         }
+        let searched = searched.and_then(|searched| match searched.scope.exhaustive {
+            true => Some("No reachable state of this instance fails.".into()),
+            false => searched.scope.depth.map(|depth| format!("No run of at most {depth} steps fails.")),
+        });
         Ok(Found::Neither(best, searched))
     }
 

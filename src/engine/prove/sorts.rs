@@ -65,9 +65,8 @@ impl Sorts {
         for &expr in named.iter().chain(&quantified).filter(|&&expr| is_writable(model, expr)) {
             match value(expr) {
                 Some(Value::Set(members)) if is_sort(model, expr, &members, &domains) => {
-                    if sorts.all.iter().all(|known| known.members != *members) {
-                        sorts.all.push(Sort { set: expr, members: members.to_vec() });
-                    }
+                    let is_new = sorts.all.iter().all(|known| known.members != *members);
+                    sorts.all.extend(is_new.then(|| Sort { set: expr, members: members.to_vec() }));
                 }
                 Some(other) if named.contains(&expr) => sorts.constants.push((expr, other)),
                 _ => {}
