@@ -46,7 +46,9 @@ def run(
     whole search, or an invariant to start from: TLC then stops after one step, since every state is old or bad."""
     given = sections((folder / config).read_text(errors="replace"))
     invariants, properties = goals
-    lines = {key: given[key] for key in ("CONSTANT", "CONSTRAINT", "INIT", "NEXT", "SPECIFICATION") if key in given}
+    lines: dict[str, str] = {
+        key: given[key] for key in ("CONSTANT", "CONSTRAINT", "INIT", "NEXT", "SPECIFICATION") if key in given
+    }
     definitions = []
     if isinstance(start, str):
         definitions.append(f"BenchInit == {start}")
