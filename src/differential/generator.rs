@@ -39,6 +39,7 @@ RECURSIVE Total(_)
 Total(S) == IF S = {} THEN 0 ELSE LET x == CHOOSE y \in S : TRUE IN x + Total(S \ {x})
 triangle[k \in 0..3] == IF k = 0 THEN 0 ELSE k + triangle[k - 1]
 Twice(F(_), x) == F(F(x))
+Partial(K, T) == UNION {[D -> T] : D \in SUBSET K}
 Message == [kind : {"a"}, val : 0..1] \cup [kind : {"b"}, val : 0..1, from : Node]
 "#;
 
@@ -97,6 +98,7 @@ const BOOL: &[&str] = &[
     "$QA \\in Seq($SA)",
     "$FA \\in [$SN -> $SA]",
     "$SA \\in SUBSET $SA",
+    "$QA \\in Partial($SI, $SA)",
     "$M \\in [kind : {\"a\"}, val : $SI]",
     "!Assert($B, \"no\")",
 ];
@@ -112,6 +114,7 @@ const INT: &[&str] = &[
     "!($I % 3) ^ (($I % 4) - 1)",
     "Cardinality($SA)",
     "Len($QA)",
+    "Cardinality(Partial($SN, {$B, $B}))",
     "$M.val",
     "$P[1]",
     "!Total({$I % 5, $I % 4, 1})",

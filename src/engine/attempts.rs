@@ -90,9 +90,11 @@ pub(super) fn escalate<T>(
         }
         tracing::debug!("encoding again with {effort:?}: {}", best.1.reason().diagnostic().message);
         match attempt(effort) {
-            Ok(better) => best = better,
             // With unbounded integers a range may no longer be listed, which it could be with picked ones.
-            Err(Error::Input(_)) if effort.integers => effort = before,
+            Ok((_, Shortfall { spurious: Some(Error::Input(_)), .. })) | Err(Error::Input(_)) if effort.integers => {
+                effort = Effort { integers: false, ..before }
+            }
+            Ok(better) => best = better,
             Err(Error::GaveUp(why)) => {
                 tracing::debug!("{}", why.message);
                 break;

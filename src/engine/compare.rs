@@ -4,7 +4,7 @@ use super::attempts::{Shortfall, escalate, excuse};
 use super::induction::Hypothesis;
 use super::replay::Replay;
 use super::{Problem, within_scope};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::circuit::Lit;
 use crate::finite::{Effects, Effort, Encoder, Sym};
 use crate::model::{Conjunct, Expr, Model, Task, meaning};
@@ -101,5 +101,5 @@ fn covering_state(encoder: &mut Encoder<'_>, one: &[Expr], other: &[Expr]) -> Re
             .map(|(own, other)| own.or(other))
             .collect();
     }
-    state.into_iter().collect::<Option<_>>().ok_or_else(|| Error::Internal("a variable has no bound".into()))
+    encoder.whole_state(state)
 }

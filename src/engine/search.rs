@@ -12,6 +12,9 @@ use std::time::Instant;
 /// The work that the explicit engine may do before the symbolic one is started at all.
 const HEAD_START: u64 = 40_000;
 
+/// How long a unit of work takes in the explicit and in the symbolic engine, as a ratio.
+const WEIGHTS: [u64; 2] = [1, 2];
+
 /// What one engine found.
 pub(super) struct Finding {
     pub end: Result<Option<Counterexample>>,
@@ -55,16 +58,17 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
     }
     let engines = [explicitly, bounded::search];
     let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
+    let cost = |own: usize| meters[own].spent() * WEIGHTS[own];
     let mut findings = in_parallel(2, |own| {
         let finding = engines[own](Problem { budget: &problem.budget.metered(&meters[own]), ..problem }, depth);
         if finding.end.is_ok() {
-            meters[1 - own].allow(meters[own].spent());
+            meters[1 - own].allow(cost(own) / WEIGHTS[1 - own]);
         }
         tracing::debug!("engine {own} ended after {} units of work", meters[own].spent());
         (own, finding)
     })?;
     findings.sort_by_key(|(own, finding)| match &finding.end {
-        Ok(_) => (0, meters[*own].spent()),
+        Ok(_) => (0, cost(*own)),
         // The evaluator has the last word on what is wrong with the input.
         Err(Error::Input(_)) if *own == 0 => (1, 0),
         Err(Error::Internal(_)) => (2, 0),

@@ -7,21 +7,25 @@
 use super::Problem;
 use crate::base::value::Value;
 use crate::eval::Evaluator;
-use crate::model::{Expr, Kind, Level, Op};
+use crate::model::{Conjunct, Expr, Kind, Level, Model, Op};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// An exchange of two model values.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Swap(pub Value, pub Value);
+pub(crate) struct Swap(Value, Value);
 
 impl Swap {
+    pub fn apply_to_all(&self, values: &[Value]) -> Vec<Value> {
+        values.iter().map(|value| self.apply(value)).collect()
+    }
+
     pub fn apply(&self, value: &Value) -> Value {
         match value {
             Value::Model(_) if *value == self.0 => self.1.clone(),
             Value::Model(_) if *value == self.1 => self.0.clone(),
-            Value::Set(members) => Value::set(members.iter().map(|member| self.apply(member)).collect()),
-            Value::Seq(items) => Value::Seq(items.iter().map(|item| self.apply(item)).collect()),
+            Value::Set(members) => Value::set(self.apply_to_all(members)),
+            Value::Seq(items) => Value::Seq(self.apply_to_all(items).into()),
             Value::Fun(pairs) => {
                 Value::function(pairs.iter().map(|(key, value)| (self.apply(key), self.apply(value))).collect())
             }
@@ -30,9 +34,19 @@ impl Swap {
     }
 }
 
+/// The exchanges of neighbours, which generate every permutation within the classes.
+pub(crate) fn swaps(classes: &[Vec<Value>]) -> Vec<Swap> {
+    classes.iter().flat_map(|class| class.windows(2)).map(|pair| Swap(pair[0].clone(), pair[1].clone())).collect()
+}
+
 /// Classes of two or more model values, each in order, within which any permutation keeps the task as it is.
 pub(crate) fn interchangeable(problem: Problem<'_>) -> Vec<Vec<Value>> {
-    let Some(constants) = constants_of(problem) else { return Vec::new() };
+    interchangeable_with(problem, &[])
+}
+
+/// As [`interchangeable`], where some further formulas must be kept too.
+pub(crate) fn interchangeable_with(problem: Problem<'_>, further: &[Conjunct]) -> Vec<Vec<Value>> {
+    let Some(constants) = constants_of(problem, further) else { return Vec::new() };
     let mut atoms = BTreeSet::new();
     constants.iter().for_each(|constant| add_model_values(constant, &mut atoms));
     let mut classes: Vec<Vec<Value>> = Vec::new();
@@ -51,11 +65,11 @@ pub(crate) fn interchangeable(problem: Problem<'_>) -> Vec<Vec<Value>> {
 }
 
 /// The values that a symmetry must keep, or `None` if one of them cannot be evaluated.
-fn constants_of(Problem { model, task, budget, .. }: Problem<'_>) -> Option<FxHashSet<Value>> {
+fn constants_of(Problem { model, task, budget, .. }: Problem<'_>, further: &[Conjunct]) -> Option<FxHashSet<Value>> {
     let evaluator = Evaluator::new(model, budget);
     let goals =
         [&task.invariant, &task.initially, &task.always, &task.steps, &task.constraints, &task.action_constraints];
-    let formulas = goals.into_iter().flatten().chain([&task.init]).map(|goal| goal.formula);
+    let formulas = goals.into_iter().flatten().chain([&task.init]).chain(further).map(|goal| goal.formula);
     let mut pending: Vec<Expr> = formulas.chain(task.actions.iter().map(|action| action.formula)).collect();
     let (mut seen, mut constants) = (FxHashSet::default(), FxHashSet::default());
     while let Some(expr) = pending.pop() {
@@ -76,7 +90,7 @@ fn constants_of(Problem { model, task, budget, .. }: Problem<'_>) -> Option<FxHa
 }
 
 /// Whether it is made of literals, names, sets and tuples, so that evaluating it is cheap.
-fn is_written_out(model: &crate::model::Model, expr: Expr) -> bool {
+fn is_written_out(model: &Model, expr: Expr) -> bool {
     match model.kind(expr) {
         Kind::Literal(_) => true,
         Kind::Call(id, operands) => {

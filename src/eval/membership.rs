@@ -131,6 +131,12 @@ impl Evaluator<'_> {
     /// Whether `value` is in `UNION sets`.
     fn in_some_member(&self, sets: Expr, value: &Value, s: Scope<'_>) -> Eval<bool> {
         match self.model.kind(sets) {
+            _ if let Some((keys, range)) = self.model.partial_functions(sets) => match value.pairs() {
+                Some(pairs) => {
+                    every(&pairs, |(key, value)| Ok(self.contains(keys, key, s)? && self.contains(range, value, s)?))
+                }
+                None => Ok(false),
+            },
             Kind::Op(Op::SetOf, members) => Ok(!every(members, |&member| Ok(!self.contains(member, value, s)?))?),
             Kind::Image(bounds, member) => {
                 Ok(self.each_binding(bounds, s, &mut |s| Ok(stop_if(self.contains(*member, value, s)?)))?.is_break())

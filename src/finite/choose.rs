@@ -80,7 +80,8 @@ impl Encoder<'_> {
             let second = self.circuit.and(one, present);
             (one, two) = (self.circuit.or(one, present), self.circuit.or(two, second));
         }
-        self.approximate |= two != Lit::FALSE;
+        self.read_their_order |= two != Lit::FALSE;
+        self.approximate |= self.read_their_order;
         self.raise(Effects { risk: two, ..Effects::NONE });
     }
 

@@ -5,7 +5,7 @@ use super::facts::{Claim, Fact};
 use super::lazy::Lazy;
 use super::scope::{Frame, Scope, StateId};
 use super::value::{Form, Sym};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Diagnostic, Error, Result};
 use crate::circuit::Lit;
 use crate::model::Expr;
 
@@ -56,6 +56,18 @@ impl Encoder<'_> {
         }
         self.at = None;
         Ok(state)
+    }
+
+    /// What `covering_state` gave, if that leaves no variable open.
+    pub fn whole_state(&self, state: Vec<Option<Sym>>) -> Result<Vec<Sym>> {
+        let whole = state.into_iter().zip(&self.model.variables).map(|(value, variable)| {
+            let why = || {
+                Diagnostic::new(format!("the type of {} is too large to encode", variable.name))
+                    .at(self.model.sources.position(variable.span))
+            };
+            value.ok_or_else(|| Error::GaveUp(why()))
+        });
+        whole.collect()
     }
 
     /// The smallest set that the facts put the place in. `inherited` comes from a fact about an enclosing place.

@@ -57,7 +57,13 @@ impl Encoder<'_> {
 
     fn is_picked_from_a_list(&self, set: Sym) -> bool {
         match self.form(set) {
-            Form::Lazy(Lazy::Powerset(_) | Lazy::Functions(..) | Lazy::Records(_) | Lazy::Sequences(..)) => false,
+            Form::Lazy(
+                Lazy::Powerset(_)
+                | Lazy::Functions(..)
+                | Lazy::PartialFunctions(..)
+                | Lazy::Records(_)
+                | Lazy::Sequences(..),
+            ) => false,
             _ => self.is_better_listed(set),
         }
     }
@@ -95,8 +101,11 @@ impl Encoder<'_> {
             }
             Lazy::Everything => Err(self.infinite_here()),
             Lazy::Powerset(base) => self.fresh_subset(base, None),
-            Lazy::Functions(domain, range) => {
-                let keys = self.dense_members(domain)?;
+            Lazy::Functions(domain, range) | Lazy::PartialFunctions(domain, range) => {
+                let mut keys = self.dense_members(domain)?;
+                if matches!(lazy, Lazy::PartialFunctions(..)) {
+                    keys.iter_mut().for_each(|key| key.0 = self.variable());
+                }
                 let entries = keys.iter().map(|&(present, key)| Ok(Entry { key, present, value: self.fresh(range)? }));
                 let entries = entries.collect::<Result<_>>()?;
                 Ok(self.fresh_function(entries))

@@ -17,6 +17,8 @@ pub(super) enum Lazy {
     Range(Sym, Sym),
     Powerset(Sym),
     Functions(Sym, Sym),
+    /// The functions from any subset of the first set.
+    PartialFunctions(Sym, Sym),
     /// The functions that map each of these ground keys into its set: record sets and products.
     Records(Arc<[(Sym, Sym)]>),
     /// The sequences over a set, with their greatest length if there is one.
@@ -61,6 +63,7 @@ impl Encoder<'_> {
                 Lazy::Powerset(base) => capped(base),
                 Lazy::Functions(Sym::EMPTY_SET, _) => 0.0,
                 Lazy::Functions(domain, range) => scaled(capped(domain), self.magnitude(range)),
+                Lazy::PartialFunctions(keys, range) => scaled(capped(keys), self.magnitude(range) + 1.0),
                 Lazy::Records(fields) => fields.iter().map(|field| self.magnitude(field.1)).sum(),
                 Lazy::Sequences(base, Some(longest)) => scaled(longest as f64, self.magnitude(base).max(1.0)) + 1.0,
                 Lazy::Union(parts) => sum(&parts),
@@ -77,9 +80,11 @@ impl Encoder<'_> {
         match lazy {
             Lazy::Nat | Lazy::Int | Lazy::Strings | Lazy::Everything => true,
             Lazy::Powerset(a) | Lazy::Sequences(a, _) => self.is_rigid(a),
-            Lazy::Range(a, b) | Lazy::Functions(a, b) | Lazy::Intersection(a, b) | Lazy::Difference(a, b) => {
-                self.is_rigid(a) && self.is_rigid(b)
-            }
+            Lazy::Range(a, b)
+            | Lazy::Functions(a, b)
+            | Lazy::PartialFunctions(a, b)
+            | Lazy::Intersection(a, b)
+            | Lazy::Difference(a, b) => self.is_rigid(a) && self.is_rigid(b),
             Lazy::Records(fields) => fields.iter().all(|field| self.is_rigid(field.1)),
             Lazy::Union(parts) => parts.iter().all(|part| part.0 == Lit::TRUE && self.is_rigid(part.1)),
             Lazy::Filter(_, filter) => self.traits(filter.closure).rigid,
@@ -137,14 +142,15 @@ impl Encoder<'_> {
                     this.set(row.iter().map(|&member| (Lit::TRUE, member)).collect())
                 })
             }
-            Lazy::Functions(domain, range) => {
+            Lazy::Functions(domain, range) | Lazy::PartialFunctions(domain, range) => {
+                let is_partial = matches!(lazy, Lazy::PartialFunctions(..));
                 let keys = self.dense_members(domain)?;
                 let values = if keys.is_empty() { Vec::new() } else { self.members(range)?.to_vec() };
                 let mut columns = Vec::new();
                 for &(present, _) in &keys {
                     let mut column: Vec<Guarded> =
                         values.iter().map(|&(is, value)| (self.circuit.and(present, is), value)).collect();
-                    column.push((!present, Sym::UNDEFINED));
+                    column.push((if is_partial { Lit::TRUE } else { !present }, Sym::UNDEFINED));
                     columns.push(column);
                 }
                 self.list_functions(&keys.iter().map(|key| key.1).collect::<Vec<_>>(), &columns)

@@ -27,7 +27,7 @@ mod translate;
 mod value;
 mod witnesses;
 
-pub(crate) use actions::{Transition, Transitions};
+pub(crate) use actions::Transition;
 pub(crate) use effects::{Effects, Judgement};
 pub(crate) use footprint::Footprint;
 pub(crate) use loose::Place;
@@ -82,6 +82,8 @@ pub(crate) struct Encoder<'m> {
     pub sparse: Vec<bool>,
     /// Model values that the caller treats as interchangeable. Whatever depends on their order raises a risk.
     pub interchangeable: FxHashSet<Value>,
+    /// Whether there was such a risk.
+    pub read_their_order: bool,
 }
 
 impl<'m> Encoder<'m> {
@@ -104,6 +106,7 @@ impl<'m> Encoder<'m> {
             approximate: false,
             sparse: vec![false; model.variables.len()],
             interchangeable: FxHashSet::default(),
+            read_their_order: false,
         }
     }
 

@@ -62,7 +62,9 @@ impl Encoder<'_> {
     /// Whether the set is far larger than its description, so that variables can stand for a member.
     pub(super) fn is_exponential(&self, set: Sym) -> bool {
         match self.form(set) {
-            Form::Lazy(Lazy::Powerset(_) | Lazy::Functions(..) | Lazy::Sequences(..)) => true,
+            Form::Lazy(Lazy::Powerset(_) | Lazy::Functions(..) | Lazy::PartialFunctions(..) | Lazy::Sequences(..)) => {
+                true
+            }
             Form::Lazy(Lazy::Filter(base, _) | Lazy::Difference(base, _) | Lazy::Intersection(base, _)) => {
                 self.is_exponential(base)
             }

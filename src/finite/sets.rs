@@ -135,6 +135,11 @@ impl Encoder<'_> {
                 let fits = self.equal(keys, domain)?;
                 self.entries_within(fits, entries, |_| range)
             }
+            (&Lazy::PartialFunctions(domain, range), Form::Function { entries, .. }) => {
+                let keys = self.keys(entries);
+                let fits = self.subset(keys, domain)?;
+                self.entries_within(fits, entries, |_| range)
+            }
             (Lazy::Records(fields), Form::Function { entries, .. }) => {
                 let set_of = |key: Sym| fields.iter().find(|field| field.0 == key).map(|field| field.1);
                 let present =

@@ -216,6 +216,10 @@ impl Encoder<'_> {
                 self.fail_when(!holds);
                 Lit::TRUE
             }
+            (Op::BigUnion, &[family]) if let Some((keys, range)) = self.model.partial_functions(family) => {
+                let functions = Lazy::PartialFunctions(self.set_value(keys, scope)?, self.set_value(range, scope)?);
+                return Ok(self.lazy(functions));
+            }
             (Op::Prime, &[operand]) => return self.value(operand, &scope.primed()),
             (Op::Unchanged, &[operand]) => self.unchanged(operand, scope)?,
             (Op::StepOrStutter | Op::ChangingStep, &[action, subscript]) => {

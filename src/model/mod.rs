@@ -117,6 +117,20 @@ impl Model {
         self.sources.position(self.node(expr).span)
     }
 
+    /// `K` and `T`, if this is `{[D -> T] : D \in SUBSET K}`, whose union is the partial functions from `K` to `T`.
+    pub fn partial_functions(&self, family: Expr) -> Option<(Expr, Expr)> {
+        let Kind::Image(bounds, functions) = self.kind(family) else { return None };
+        let ([Bound { pattern: Pattern::Name(subset), set }], Kind::Op(Op::FunctionSet, sets)) =
+            (&bounds[..], self.kind(*functions))
+        else {
+            return None;
+        };
+        let (Kind::Op(Op::Powerset, keys), Kind::Local(domain, _)) = (self.kind(*set), self.kind(sets[0])) else {
+            return None;
+        };
+        (domain == subset && !self.node(sets[1]).free.contains(subset)).then_some((keys[0], sets[1]))
+    }
+
     /// A string that is not in the text comes after all that are.
     pub fn atom(&self, text: &str) -> Atom {
         self.atoms.get(text).copied().unwrap_or_else(|| Atom::ranked(u32::MAX, text))

@@ -6,7 +6,7 @@ use crate::base::value::Value;
 use crate::circuit::{Assignment, Gate, Lit};
 use crate::engine::Problem;
 use crate::engine::initial::Initial;
-use crate::engine::symmetry::Swap;
+use crate::engine::symmetry::{Swap, swaps};
 use crate::finite::{Effort, Encoder, Place, Sym, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -149,8 +149,7 @@ impl<'a> Machine<'a> {
     pub fn renamings(&self, classes: &[Vec<Value>]) -> Vec<Vec<usize>> {
         let numbers: FxHashMap<(&[Place], bool), usize> =
             self.atoms.iter().zip(0..).map(|(atom, number)| ((&atom.path[..], atom.negated), number)).collect();
-        let renaming = |pair: &[Value]| {
-            let swap = Swap(pair[0].clone(), pair[1].clone());
+        let renaming = |swap: Swap| {
             let rename = |place: &Place| match place {
                 Place::Nth(nth) => Place::Nth(*nth),
                 Place::At(key) => Place::At(swap.apply(key)),
@@ -162,6 +161,6 @@ impl<'a> Machine<'a> {
             };
             self.atoms.iter().map(image).collect::<Option<Vec<usize>>>()
         };
-        classes.iter().flat_map(|class| class.windows(2)).filter_map(renaming).collect()
+        swaps(classes).into_iter().filter_map(renaming).collect()
     }
 }

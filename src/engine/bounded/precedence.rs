@@ -6,7 +6,7 @@
 use super::Label;
 use crate::base::value::Value;
 use crate::circuit::{Circuit, Lit};
-use crate::engine::symmetry::Swap;
+use crate::engine::symmetry::{Swap, swaps};
 use std::collections::BTreeMap;
 
 /// Each swap, with the condition that it has changed no label so far.
@@ -14,8 +14,7 @@ pub(super) struct Precedence(Vec<(Swap, Lit)>);
 
 impl Precedence {
     pub fn new(classes: &[Vec<Value>]) -> Precedence {
-        let neighbours = classes.iter().flat_map(|class| class.windows(2));
-        Precedence(neighbours.map(|pair| (Swap(pair[0].clone(), pair[1].clone()), Lit::TRUE)).collect())
+        Precedence(swaps(classes).into_iter().map(|swap| (swap, Lit::TRUE)).collect())
     }
 
     /// What a step with these labels must respect.
@@ -24,7 +23,7 @@ impl Precedence {
         for (swap, undecided) in &mut self.0 {
             let mut moved = Vec::new();
             for ((_, arguments), &taken) in labels {
-                let renamed: Vec<Value> = arguments.iter().map(|argument| swap.apply(argument)).collect();
+                let renamed = swap.apply_to_all(arguments);
                 if renamed < *arguments {
                     respected.push(!circuit.and(*undecided, taken));
                 }

@@ -4,7 +4,7 @@ use super::{Folder, Format, Subject};
 use crate::base::error::{Diagnostic, Result};
 use crate::circuit::{Assignment, Circuit, Gate, Lit};
 use crate::engine::Problem;
-use crate::engine::induction::{Case, Encoding, Hypothesis};
+use crate::engine::induction::{Case, Cover, Encoding, Hypothesis};
 use crate::engine::scope::constants;
 use crate::finite::Effort;
 use crate::outcome::ObligationKind;
@@ -28,7 +28,7 @@ pub(in crate::engine) fn emit_finite(problem: Problem<'_>, hypothesis: &Hypothes
     if smt.is_none() && cnf.is_none() {
         return Ok(());
     }
-    let encoding = Encoding::of(problem, hypothesis, effort)?;
+    let encoding = Encoding::covering(problem, hypothesis, Cover::Narrowest, effort)?;
     let circuit = &encoding.encoder.circuit;
     let mut remarks: Vec<String> = constants(problem).iter().map(|(name, value)| format!("{name} = {value}")).collect();
     remarks.extend(encoding.encoder.bounds.iter().map(|bound| format!("It speaks only of states where {bound}.")));

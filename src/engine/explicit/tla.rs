@@ -15,6 +15,8 @@ const FAILURE: usize = 0;
 /// From here up, a number stands for a small natural number, with no entry in the interner.
 const FIRST_NATURAL: u32 = u32::MAX - 0xffff;
 
+const WORK_PER_SUCCESSOR: u64 = 2;
+
 pub(crate) struct Search {
     /// No run of at most this many steps fails.
     pub complete_depth: Option<usize>,
@@ -81,6 +83,8 @@ struct Worker<'m> {
     /// The steps of one action: their count, then the new values of its footprint in each.
     steps: Vec<u32>,
     successors: Vec<u32>,
+    /// Successors that the budget has not heard of. Those that come from a memo cost the evaluator nothing.
+    unbilled: u64,
 }
 
 fn add_conjuncts(model: &Model, e: Expr, parts: &mut Vec<Formula>) {
@@ -247,6 +251,7 @@ impl<'m> Space for Specification<'m> {
             predicate_memos: self.predicates.iter().map(memo).collect(),
             steps: Vec::new(),
             successors: Vec::new(),
+            unbilled: 0,
         }
     }
 
@@ -273,6 +278,10 @@ impl<'m> Space for Specification<'m> {
             return Ok(());
         };
         worker.evaluator.spend(self.actions.len() + count)?;
+        worker.unbilled += 1 + count as u64;
+        if worker.unbilled > 1024 {
+            self.budget.spend(WORK_PER_SUCCESSOR * std::mem::take(&mut worker.unbilled))?;
+        }
         let successors = std::mem::take(&mut worker.successors);
         for at in (0..count).filter(|_| wanted) {
             let next = &successors[at * state.len()..][..state.len()];

@@ -1,12 +1,14 @@
 //! The obligations of an induction, as literals of one circuit.
 
 use super::Hypothesis;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
+use crate::base::value::Value;
 use crate::circuit::Lit;
 use crate::engine::Problem;
 use crate::engine::initial::Initial;
-use crate::finite::{Effects, Effort, Encoder, Sym};
-use crate::model::{Action, Conjunct, Expr};
+use crate::engine::symmetry::{Swap, interchangeable_with, swaps};
+use crate::finite::{Effects, Effort, Encoder, Sym, Transition};
+use crate::model::{Action, Conjunct, Expr, Kind};
 use crate::outcome::ObligationKind;
 
 pub(crate) struct Encoding<'a> {
@@ -57,20 +59,47 @@ fn formulas<'c>(conjuncts: impl IntoIterator<Item = &'c Conjunct>) -> Vec<Expr> 
     conjuncts.into_iter().map(|conjunct| conjunct.formula).collect()
 }
 
+/// Whether the hypothesis has a `CHOOSE x \in S : TRUE`, with which looking for symmetry is all but sure to be in vain.
+fn picks_arbitrarily(Problem { model, .. }: Problem<'_>, hypothesis: &Hypothesis) -> bool {
+    let mut parts = hypothesis.conjuncts.iter().flat_map(|conjunct| model.reachable(conjunct.formula));
+    parts.any(|part| matches!(model.kind(part), Kind::Choose(_, test) if matches!(model.kind(*test), Kind::Literal(_)) && !model.node(part).free.is_empty()))
+}
+
 impl<'a> Encoding<'a> {
+    /// Of the instances of an action that differ only by a renaming of model values, one stands for all.
+    /// That is for the first attempt alone, since it makes the encoder more wary of undefined values.
     pub fn of(problem: Problem<'a>, hypothesis: &'a Hypothesis, effort: Effort) -> Result<Encoding<'a>> {
+        if effort.level == 0 && !picks_arbitrarily(problem, hypothesis) {
+            let classes = interchangeable_with(problem, &hypothesis.conjuncts);
+            let reduced = Encoding::reduced(problem, hypothesis, Cover::Narrowest, effort, &classes)?;
+            if !reduced.encoder.read_their_order {
+                return Ok(reduced);
+            }
+        }
         Encoding::covering(problem, hypothesis, Cover::Narrowest, effort)
     }
 
+    /// With every instance of every action.
     pub fn covering(
         problem: Problem<'a>,
         hypothesis: &'a Hypothesis,
         cover: Cover<'_>,
         effort: Effort,
     ) -> Result<Encoding<'a>> {
+        Encoding::reduced(problem, hypothesis, cover, effort, &[])
+    }
+
+    fn reduced(
+        problem: Problem<'a>,
+        hypothesis: &'a Hypothesis,
+        cover: Cover<'_>,
+        effort: Effort,
+        classes: &[Vec<Value>],
+    ) -> Result<Encoding<'a>> {
         let Problem { task, settings, .. } = problem;
         problem.budget.announce("encoding the obligations".into());
         let mut encoder = Encoder::new(problem.model, problem.budget, effort);
+        encoder.interchangeable = classes.iter().flatten().cloned().collect();
         let stepping = generic_state(problem, &mut encoder, hypothesis, cover, effort, &task.constraints)?;
         let initial = Initial::encode(problem, &mut encoder)?;
         let mut encoding = Encoding { encoder, initial, cases: Vec::new() };
@@ -93,7 +122,7 @@ impl<'a> Encoding<'a> {
                 let settled = |conjunct| Goal { conjunct, failure: Lit::FALSE, effects: Effects::NONE };
                 case.goals = wanted(&hypothesis.conjuncts).chain(wanted(&task.steps)).map(settled).collect();
             } else {
-                encoding.take_step(&mut case, action)?;
+                encoding.take_step(&mut case, action, &swaps(classes))?;
                 encoding.add_goals(&mut case, wanted(&hypothesis.conjuncts), false)?;
                 encoding.add_goals(&mut case, wanted(&task.steps), true)?;
             }
@@ -148,12 +177,14 @@ impl<'a> Encoding<'a> {
         })
     }
 
-    fn take_step(&mut self, case: &mut Case<'a>, action: &Action) -> Result<()> {
+    fn take_step(&mut self, case: &mut Case<'a>, action: &Action, swaps: &[Swap]) -> Result<()> {
         let encoder = &mut self.encoder;
         let steps = encoder.transitions(action, &case.before)?;
         case.trouble = steps.effects.any(&mut encoder.circuit);
         case.effects.push(steps.effects);
-        let (after, _, taken) = encoder.take_one(&steps.all.iter().collect::<Vec<_>>(), &case.before)?;
+        let is_least = |step: &&Transition| swaps.iter().all(|swap| step.label <= swap.apply_to_all(&step.label));
+        let (after, _, taken) =
+            encoder.take_one(&steps.all.iter().filter(is_least).collect::<Vec<_>>(), &case.before)?;
         case.taken = taken;
         if taken != Lit::FALSE {
             case.after = after;
@@ -223,6 +254,5 @@ fn generic_state(
             Some(count)
         })
     })?;
-    let state = state.into_iter().collect::<Option<_>>();
-    Ok(Generic { state: state.ok_or_else(|| Error::Internal("a variable has no bound".into()))?, lenient })
+    Ok(Generic { state: encoder.whole_state(state)?, lenient })
 }

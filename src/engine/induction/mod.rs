@@ -15,17 +15,38 @@ pub(crate) use hypothesis::Hypothesis;
 use super::Problem;
 use super::attempts::{Shortfall, escalate};
 use super::emit::emit_finite;
-use crate::base::budget::drop_in_background;
+use crate::base::budget::{Meter, drop_in_background};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::finite::Effort;
+use crate::model::{Conjunct, Task};
 use crate::outcome::{Outcome, Verdict};
+use crate::solver::has_integers;
 use std::borrow::Cow;
 use std::time::Instant;
 
 /// How often inferred types are widened before the attempt is given up.
 const WIDENINGS: usize = 12;
+/// The work spent on small integers when unbounded ones can be had.
+const GLANCE: u64 = 2_000_000;
 
 pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
+    let first = check_with_types(problem);
+    let is_refused = first
+        .as_ref()
+        .map_or_else(|error| matches!(error, Error::Input(_)), |outcome| outcome.verdict == Verdict::Error);
+    let asked_for = |types: &&Conjunct| problem.task.invariant.iter().any(|conjunct| conjunct.name == types.name);
+    let Some(types) = problem.task.types.as_ref().filter(|types| is_refused && !asked_for(types)) else { return first };
+    // The type invariant may be what cannot be encoded, and the user did not ask for it.
+    match check_with_types(Problem { task: &Task { types: None, ..problem.task.clone() }, ..problem }) {
+        Ok(mut outcome) if !matches!(outcome.verdict, Verdict::Error | Verdict::Unknown) => {
+            outcome.scope.notes.push(format!("{} cannot be encoded, and is not used.", types.name));
+            Ok(outcome)
+        }
+        _ => first,
+    }
+}
+
+fn check_with_types(problem: Problem<'_>) -> Result<Outcome> {
     let mut model = Cow::Borrowed(problem.model);
     let mut hypothesis = Hypothesis::of(problem, &mut model)?;
     selection::check_names(problem, &hypothesis)?;
@@ -64,7 +85,16 @@ fn attempt(problem: Problem<'_>, hypothesis: &Hypothesis, effort: Effort) -> Res
     let started = Instant::now();
     let mut encoding = Encoding::of(problem, hypothesis, effort)?;
     let encoded = Instant::now();
-    let (mut outcome, spurious) = decide::every_obligation(problem, hypothesis, &encoding)?;
+    // Small integers make for readable counterexamples, but where there is none it is quicker to ask an SMT solver.
+    let is_glance = effort == Effort::default()
+        && encoding.encoder.bounded_integers
+        && has_integers(problem.settings.solver, problem.budget);
+    let glance = problem.budget.metered(&Meter::new(GLANCE));
+    let budget = if is_glance { &glance } else { problem.budget };
+    let (mut outcome, spurious) = decide::every_obligation(Problem { budget, ..problem }, hypothesis, &encoding)?;
+    if is_glance && problem.budget.check().is_ok() {
+        (outcome.verdict, outcome.errors) = (Verdict::Holds, Vec::new());
+    }
     if problem.settings.more_counterexamples > 0
         && let Err(error) = variety::add_more(problem, hypothesis, &mut encoding, &mut outcome)
     {

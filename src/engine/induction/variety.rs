@@ -6,7 +6,7 @@ use crate::base::error::Result;
 use crate::base::value::State;
 use crate::circuit::Lit;
 use crate::engine::Problem;
-use crate::engine::symmetry::{Swap, interchangeable};
+use crate::engine::symmetry::{Swap, interchangeable, swaps};
 use crate::outcome::{Counterexample, Outcome, Status};
 use indexmap::IndexSet;
 
@@ -28,9 +28,8 @@ pub(super) fn add_more(
         encoding.cases.iter().enumerate().flat_map(|(at, case)| (0..case.goals.len()).map(move |goal| (at, goal)));
     let failing = places.zip(&outcome.obligations).filter(|(_, obligation)| obligation.status == Status::Fails);
     let failing: Vec<_> = failing.filter_map(|(place, obligation)| Some((place, obligation.counterexample?))).collect();
-    let classes = interchangeable(problem);
-    let swaps = classes.iter().flat_map(|class| class.windows(2).map(|pair| Swap(pair[0].clone(), pair[1].clone())));
-    let search = Variety { problem, hypothesis, swaps: swaps.collect() };
+    let swaps = swaps(&interchangeable(problem));
+    let search = Variety { problem, hypothesis, swaps };
     let mut found = Vec::new();
     for (place, first) in failing.into_iter().filter(|_| wanted > 0) {
         let others = search.others(encoding, place, &outcome.counterexamples[first], wanted)?;
