@@ -63,10 +63,10 @@ impl Writer {
         self.generator.expression(&Type::Bool, depth)
     }
 
-    fn assignment(&mut self, at: usize) -> String {
+    fn assignment(&mut self, at: usize, own: Option<usize>) -> String {
         let Variable { name, kind, set, updates, .. } = &self.variables[at];
         let generator = &mut self.generator;
-        match generator.random.u8(..24) {
+        match own.map_or(generator.random.u8(..24), |own| if own == at { 3 } else { 12 }) {
             0 => format!("{name}' = {}", generator.expression(kind, 2)),
             1 => format!("{name}' \\in {set}"),
             2 => format!("({name}' = {name} \\/ {name}' = {})", generator.one_of(updates).replace('$', name)),
@@ -75,10 +75,12 @@ impl Writer {
         }
     }
 
-    fn action(&mut self) -> String {
+    /// With `own`, it updates that variable alone, so that many steps are independent.
+    fn action(&mut self, own: Option<usize>) -> String {
         self.generator.names.push(("p".into(), Type::Node));
-        let mut parts: Vec<String> = (0..self.variables.len()).map(|at| format!("({})", self.assignment(at))).collect();
-        if self.generator.random.u8(..3) > 0 {
+        let mut parts: Vec<String> =
+            (0..self.variables.len()).map(|at| format!("({})", self.assignment(at, own))).collect();
+        if self.generator.random.u8(..3) > u8::from(own.is_some()) {
             let (at, depth) = (self.generator.random.usize(..=1) * parts.len(), self.generator.random.usize(1..3));
             parts.insert(at, self.formula(depth));
         }
@@ -119,15 +121,17 @@ fn random_specification(seed: u64) -> (String, String) {
         &format!("TypeOK == {}\n", writer.each(|variable| format!("{} \\in {}", variable.name, variable.set), " /\\ "));
     text +=
         &format!("Init == {}\n", writer.each(|variable| format!("{} = {}", variable.name, variable.initial), " /\\ "));
-    let count = writer.generator.random.usize(1..=4);
+    let is_orderly = writer.generator.random.bool();
+    let count = writer.generator.random.usize(if is_orderly { writer.variables.len() } else { 1 }..=4);
     for at in 0..count {
-        text += &format!("A{at}(p) == {}\n", writer.action());
+        text += &format!("A{at}(p) == {}\n", writer.action(is_orderly.then_some(at % writer.variables.len())));
     }
     text += &format!(
         "Next == \\E p \\in Node : {}\n",
         (0..count).map(|at| format!("A{at}(p)")).collect::<Vec<_>>().join(" \\/ ")
     );
     let goal = match writer.generator.random.u8(..6) {
+        0 | 1 if is_orderly => writer.distant_goal(),
         0 => writer.formula(3),
         1 => format!("Init \\/ {}", writer.formula(3)),
         2 => format!("Init \\/ ENABLED (\\E p \\in Node : A0(p) /\\ {})", writer.formula(1)),
@@ -235,5 +239,5 @@ fn the_engines_agree_with_brute_force_and_each_other() {
         "of {} specifications {proved}% are inductive, {deep}% fail after three steps or more, {unknown}% are unknown",
         results.len()
     );
-    assert!(proved >= 5 && deep >= 3 && unknown <= 2);
+    assert!(proved >= 5 && deep >= 5 && unknown <= 2);
 }

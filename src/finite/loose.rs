@@ -59,6 +59,7 @@ impl Encoder<'_> {
                 let mut all = loose.iter().chain(&*members);
                 all.all(|member| allows(guard_in(&loose, member.1), guard_in(&members, member.1)))
             }
+            (Form::Function { sequence: true, .. }, Form::Function { sequence: false, .. }) => false,
             (Form::Function { entries: loose, .. }, Form::Function { entries, .. }) => loose
                 .iter()
                 .chain(&*entries)

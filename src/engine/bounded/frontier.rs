@@ -1,7 +1,7 @@
 //! The end of a run: what can be wrong there, and where it can go next.
 
 use crate::base::error::Result;
-use crate::circuit::Lit;
+use crate::circuit::{Circuit, Lit};
 use crate::engine::Problem;
 use crate::finite::{Effects, Encoder, Sym, Transition};
 use crate::model::Conjunct;
@@ -18,6 +18,15 @@ pub(super) struct Frontier {
 }
 
 impl Frontier {
+    /// That something is wrong. If it is known that nothing is, what is left is that this encoding cannot tell,
+    /// which has to be ruled out all the same before the run goes on.
+    pub fn failure(&self, circuit: &mut Circuit, is_known_clear: bool) -> Lit {
+        let unsure = self.effects.iter().flat_map(|effects| [effects.risk, effects.doubt]);
+        let both =
+            [circuit.any(self.failures.iter().copied()), if is_known_clear { circuit.any(unsure) } else { Lit::TRUE }];
+        circuit.all(both)
+    }
+
     /// `before` is the state that `last` was reached from, unless it is the first.
     pub fn at(
         Problem { task, .. }: Problem<'_>,

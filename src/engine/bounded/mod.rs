@@ -117,9 +117,10 @@ impl Search<'_> {
         for steps in 0..=self.depth {
             self.problem.budget.announce(format!("searching at depth {}", steps.max(self.clear)));
             let frontier = run.frontier()?;
-            let failure = run.encoder.circuit.any(frontier.failures.iter().copied());
             let mut patience = TURN;
-            while steps >= self.clear && failure != Lit::FALSE {
+            while let failure = frontier.failure(&mut run.encoder.circuit, steps < self.clear)
+                && failure != Lit::FALSE
+            {
                 let (solver, circuit) = (&mut run.solver, &run.encoder.circuit);
                 let answer = match takes_turns {
                     true => solver.solve(circuit, &[failure], Some(patience))?,
