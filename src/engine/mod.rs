@@ -23,6 +23,8 @@ use crate::base::error::{Diagnostic, Result};
 use crate::base::request::Settings;
 use crate::model::{Model, Task};
 use crate::outcome::{Outcome, Verdict};
+use induction::Hypothesis;
+use std::borrow::Cow;
 
 /// What every engine is given.
 #[derive(Clone, Copy)]
@@ -38,17 +40,24 @@ pub(crate) fn check(model: &Model, task: &Task, settings: &Settings, budget: &Bu
     let problem = Problem { model, task, settings, budget };
     within_scope(problem, || {
         if settings.unbounded {
+            induction::check_names(problem, &Hypothesis::stated(problem, &mut Cow::Borrowed(model))?)?;
             return unbounded::check(problem);
         }
-        let induced = induction::check(problem)?;
-        if induced.verdict == Verdict::Unknown && !induced.scope.bounds.is_empty() {
-            return Ok(unbounded::for_configured_constants(problem).unwrap_or(induced));
-        }
+        let induced = induce(problem)?;
         match (induced.verdict, settings.depth) {
             (Verdict::NotInductive, Some(depth)) => search_after(problem, induced, depth),
             _ => Ok(induced),
         }
     })
+}
+
+/// Induction on the configured instance: finite, or first-order if the finite one had to pick a size.
+fn induce(problem: Problem<'_>) -> Result<Outcome> {
+    let induced = induction::check(problem)?;
+    if induced.verdict == Verdict::Unknown && !induced.scope.bounds.is_empty() {
+        return Ok(unbounded::for_configured_constants(problem).unwrap_or(induced));
+    }
+    Ok(induced)
 }
 
 /// Does a run of at most `settings.depth` steps break the invariant or a property?

@@ -187,7 +187,9 @@ fn the_text_shows_as_many_counterexamples_as_were_asked_for() {
 fn a_narrowed_check_says_so_and_refuses_a_misspelt_name() {
     let narrowed = shipped("examples/Lock --invariant Exclusive --action Release");
     assert!(narrowed.stdout.contains("this is not a proof") && !narrowed.stdout.contains("Inductive:"));
-    for (flags, nearest) in [("--action Grant --action Relase", "Release"), ("--conjunct OneOwnr", "OneOwner")] {
+    for (flags, nearest) in
+        [("--action Grant --action Relase", "Release"), ("--conjunct OneOwnr --unbounded", "OneOwner")]
+    {
         let finished = shipped(&format!("examples/Lock {flags}"));
         assert!(finished.code == 2 && finished.stderr.contains(&format!("did you mean `{nearest}`")), "{flags}");
     }

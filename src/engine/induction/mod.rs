@@ -11,6 +11,7 @@ mod variety;
 
 pub(crate) use encoding::{Case, Cover, Encoding, Goal};
 pub(crate) use hypothesis::Hypothesis;
+pub(super) use selection::check_names;
 
 use super::Problem;
 use super::attempts::{Shortfall, escalate};
@@ -49,7 +50,7 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
 fn check_with_types(problem: Problem<'_>) -> Result<Outcome> {
     let mut model = Cow::Borrowed(problem.model);
     let mut hypothesis = Hypothesis::of(problem, &mut model)?;
-    selection::check_names(problem, &hypothesis)?;
+    check_names(problem, &hypothesis)?;
     for _ in 0..WIDENINGS {
         let problem = Problem { model: &model, ..problem };
         let ((mut outcome, effort), shortfall) = escalate(problem, |effort| {

@@ -5,7 +5,7 @@ use crate::base::error::{Diagnostic, Result};
 use crate::engine::Problem;
 
 /// A misspelt name would select nothing, and what it stood for would seem to hold.
-pub(super) fn check_names(Problem { task, settings, .. }: Problem<'_>, hypothesis: &Hypothesis) -> Result<()> {
+pub(crate) fn check_names(Problem { task, settings, .. }: Problem<'_>, hypothesis: &Hypothesis) -> Result<()> {
     let actions = std::iter::once(&task.init.name).chain(task.actions.iter().map(|action| &action.name));
     all_known("action", &settings.actions, actions.map(String::as_str).collect())?;
     let goals = [&hypothesis.conjuncts, &hypothesis.consequences, &task.initially, &task.steps].into_iter().flatten();

@@ -19,7 +19,7 @@ mod structure;
 mod table;
 mod vocabulary;
 
-use super::{Problem, induction, within_scope};
+use super::{Problem, induce, within_scope};
 use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::request::{Request, Settings};
@@ -129,7 +129,7 @@ impl Proof<'_> {
     fn check(&self, model: &Model, lemmas: &[Expr]) -> Result<Outcome> {
         let module = self.module(true);
         let (read, task) = module.load(self.request, &module.write(model, lemmas)).map_err(unreadable)?;
-        let checked = induction::check(Problem { model: &read, task: &task, ..self.problem });
+        let checked = induce(Problem { model: &read, task: &task, ..self.problem });
         let mut outcome = checked.unwrap_or_else(Outcome::from);
         let Task { invariant, initially, always, steps, .. } = self.problem.task;
         let is_asked =
