@@ -107,7 +107,7 @@ impl Writer {
     }
 }
 
-fn random_specification(seed: u64) -> (String, String) {
+pub(super) fn random_specification(seed: u64) -> (String, String) {
     let mut generator = Generator::new(seed, Vec::new(), seed.is_multiple_of(3));
     let mut variables = all_variables();
     generator.random.shuffle(&mut variables);
@@ -155,7 +155,7 @@ fn random_specification(seed: u64) -> (String, String) {
 }
 
 /// `None` where the evaluator cannot tell.
-fn by_brute_force(model: &Model, task: &Task) -> Option<Verdict> {
+pub(super) fn by_brute_force(model: &Model, task: &Task) -> Option<Verdict> {
     let evaluator = Evaluator::new(model, &Budget::default());
     let states = |formula: Expr| {
         let mut all: Vec<State> = Vec::new();

@@ -12,7 +12,7 @@ pub(crate) mod replay;
 mod scope;
 mod search;
 pub(crate) mod symmetry;
-mod unbounded;
+pub(crate) mod unbounded;
 
 pub(crate) use compare::compare;
 pub(crate) use prove::prove;

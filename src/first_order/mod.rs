@@ -34,7 +34,7 @@ pub(crate) use terms::Term;
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::value::{Atom, Value};
-use crate::model::{DefId, Expr, Model};
+use crate::model::{DefId, Expr, Kind, Model};
 use constants::Fact;
 use defined::{Class, Expected};
 use indexmap::{IndexMap, IndexSet};
@@ -44,7 +44,7 @@ use scope::Scope;
 use terms::Terms;
 
 const DEEPEST: usize = 600;
-const MOST_STEPS: u64 = 30_000_000;
+const MOST_STEPS: u64 = 10_000_000;
 const STEPS_PER_POLL: u64 = 4096;
 
 pub(crate) struct Translator<'m> {
@@ -107,8 +107,9 @@ impl<'m> Translator<'m> {
     /// Each call that succeeds is matched by one of [`Translator::ascend`].
     fn descend(&mut self, e: Expr) -> Result<()> {
         self.tick()?;
-        if self.depth == DEEPEST {
-            return Err(self.obstacle(e, "a recursion of unbounded depth has no first-order form"));
+        let recurs = matches!(self.model.kind(e), Kind::Call(id, _) if self.model.definition(*id).recursive);
+        if recurs || self.depth == DEEPEST {
+            return Err(self.obstacle(e, "a recursion has no first-order form"));
         }
         self.depth += 1;
         Ok(())

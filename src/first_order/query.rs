@@ -7,9 +7,9 @@ use crate::model::Expr;
 /// How likely a proof is to need something. Whatever is not needed breeds instances that slow a solver down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Need {
-    /// The step, the types, and the conjunct that is to be preserved.
+    /// The step, the types, most ASSUMEs, and the conjunct that is to be preserved.
     Likely,
-    /// The other conjuncts, and the ASSUMEs that have quantifiers.
+    /// The other conjuncts, and the ASSUMEs that count sets of sets.
     Possible,
     /// That the premises are defined.
     Unlikely,

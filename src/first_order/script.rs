@@ -51,7 +51,7 @@ impl Theory {
         let facts = |subject| self.facts.iter().filter(move |fact| fact.subject == subject).map(|fact| fact.formula);
         let conjuncts = |fact| self.terms.operands(fact, Head::And).map_or(vec![fact], <[Term]>::to_vec);
         let assumed = facts(Subject::Assume).flat_map(conjuncts);
-        let assumed = assumed.filter(|&fact| limit > Need::Likely || !self.terms.has_quantifier(fact));
+        let assumed = assumed.filter(|&fact| limit > Need::Likely || !self.terms.counts_under_quantifier(fact));
         let definedness = self.definedness.iter().copied().filter(|_| limit >= Need::Unlikely);
         facts(Subject::Kind).chain(assumed).chain(definedness).for_each(|fact| reach.add_axiom(fact));
         reach.close(&topics);

@@ -69,8 +69,9 @@ impl Terms {
         found
     }
 
-    pub(super) fn has_quantifier(&self, term: Term) -> bool {
-        self.below(term).iter().any(|&part| matches!(self.node(part), Node::Forall { .. }))
+    pub(super) fn counts_under_quantifier(&self, term: Term) -> bool {
+        let counts = |part: &Term| self.operands(*part, Head::Cardinality).is_some();
+        self.below(term).iter().filter(|part| counts(part)).any(|&count| !self.free(count).is_empty())
     }
 
     /// The values that `formula` speaks of outside its own quantifiers, other than literals.

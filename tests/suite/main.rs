@@ -12,5 +12,7 @@ mod project;
 mod proofs;
 mod published;
 mod snapshots;
+mod solvers;
 mod tutorial;
+mod unbounded;
 mod watch;

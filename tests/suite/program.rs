@@ -1,7 +1,7 @@
 //! Running the program under test.
 
 use serde_json::Value;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 pub struct Finished {
@@ -35,4 +35,15 @@ pub fn finish(command: &mut Command) -> Finished {
 
 pub fn indcheck(folder: &Path, arguments: &str) -> Finished {
     finish(&mut command(folder, arguments))
+}
+
+/// The Z3 program. Without it, a test that needs it says that it is skipped.
+pub fn z3() -> Option<PathBuf> {
+    let installed = Path::new(env!("CARGO_BIN_EXE_indcheck")).with_file_name("../tools/bin/z3");
+    let candidates = std::env::var_os("INDCHECK_Z3").map_or(vec!["z3".into(), installed], |named| vec![named.into()]);
+    let found = candidates.into_iter().find(|path| Command::new(path).arg("--version").output().is_ok());
+    if found.is_none() {
+        eprintln!("skipped: Z3 is not installed");
+    }
+    found
 }

@@ -80,6 +80,13 @@ pub(super) fn for_configured_constants(problem: Problem<'_>) -> Option<Outcome> 
     (proof.outcome.verdict == Verdict::Holds && !proof.presumes).then_some(Outcome { message, ..proof.outcome })
 }
 
+/// Whether a brief try proves it with nothing presumed, and with no finite check to catch a mistake.
+#[cfg(test)]
+pub(crate) fn by_proof_alone(problem: Problem<'_>) -> bool {
+    let proved = prove(problem, &Overrides::of(problem.model, problem.budget), &mut || Some(Outcome::default()));
+    proved.is_ok_and(|proof| proof.outcome.verdict == Verdict::Holds && !proof.presumes)
+}
+
 /// Proves the specification as written and then, if the configuration changes its behaviour, as changed.
 fn prove(
     problem: Problem<'_>,
