@@ -37,8 +37,10 @@ NoneOtherChoosableIn(r, v) ==
 \* This follows from the rest by induction on rounds. Stating it spares a solver that induction
 \* when the rounds are not bounded.
 OffersSafe ==
-  \A r, s \in Rounds, v \in Values, primed \in BOOLEAN :
-    Offered(r, v, primed) /\ s < r => NoneOtherChoosableIn(s, v)
+  /\ \A r, s \in Rounds, v \in Values, primed \in BOOLEAN :
+       Offered(r, v, primed) /\ s < r => NoneOtherChoosableIn(s, v)
+  /\ \A c, d \in Consenters, r \in Rounds, v, w \in Values :
+       Answered(c, r, v, TRUE) /\ Answered(d, r, w, TRUE) => v = w
 
 Inv == TypeOK /\ MsgInv /\ ConsInv /\ OffersSafe
 

@@ -29,7 +29,8 @@ impl Reach<'_> {
         }
         self.axioms.iter().for_each(|&axiom| printer.assert(axiom, true));
         for &value in in_focus {
-            let value = printer.term(value);
+            let text = printer.term(value);
+            let value = if terms.sort(value) == Sort::Int { format!("(IntValue {text})") } else { text };
             printer.text += &format!("(assert (inFocus {value}))\n");
         }
         for (at, &(claim, truth)) in claims.iter().enumerate() {

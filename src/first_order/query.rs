@@ -59,16 +59,14 @@ impl Theory {
     /// Queries with simpler goals that together say the same; none if the goal does not come apart.
     pub fn split(&self, query: &Query) -> Vec<Query> {
         let under = |goal: Term, assumed: &[Term], truth: bool| {
-            let assumed = assumed.iter().map(|&formula| Premise { truth, ..Premise::new(formula, Need::Likely) });
-            Query {
-                premises: query.premises.iter().copied().chain(assumed).collect(),
-                given: query.given,
-                goal,
-                place: self.place(query),
-            }
+            let mut part = Query { place: self.place(query), ..query.clone() };
+            assumed.iter().for_each(|&formula| self.suppose(&mut part, formula, truth));
+            Query { goal, ..part }
         };
         match self.terms.node(query.goal) {
-            Node::Forall { body, .. } => self.split_or_keep(under(*body, &[], true)),
+            Node::Forall { variables, body, .. } if self.are_unused(variables, query) => {
+                self.split_or_keep(under(*body, &[], true))
+            }
             Node::Apply(Head::Or, parts) if let [rest @ .., last] = &parts[..] => {
                 self.split_or_keep(under(*last, rest, false))
             }
@@ -78,6 +76,27 @@ impl Theory {
             }
             _ => Vec::new(),
         }
+    }
+
+    /// Adds a premise, with its witnesses named so that they can come into focus.
+    fn suppose(&self, query: &mut Query, formula: Term, truth: bool) {
+        match (self.terms.node(formula), truth) {
+            (Node::Apply(Head::Not, parts), _) => self.suppose(query, parts[0], !truth),
+            (Node::Apply(Head::And, parts), true) | (Node::Apply(Head::Or, parts), false) => {
+                parts.iter().for_each(|&part| self.suppose(query, part, truth));
+            }
+            (Node::Forall { variables, body, .. }, false) if self.are_unused(variables, query) => {
+                // The premise stays a whole, so that its variables count as used from here on.
+                query.premises.push(Premise { truth, ..Premise::new(*body, Need::Likely) });
+            }
+            _ => query.premises.push(Premise { truth, ..Premise::new(formula, Need::Likely) }),
+        }
+    }
+
+    /// Two quantifiers may bind the same variable, and then only one of them can set it free.
+    fn are_unused(&self, variables: &[Term], query: &Query) -> bool {
+        let formulas = query.premises.iter().map(|premise| premise.formula).chain([query.goal]);
+        formulas.flat_map(|formula| self.terms.free(formula)).all(|free| !variables.contains(free))
     }
 
     fn split_or_keep(&self, query: Query) -> Vec<Query> {

@@ -77,13 +77,13 @@ impl Theory {
         Script { text: theory + &reach.print(&claims, &in_focus, steering), counts }
     }
 
-    /// The values that the goal mentions, and the choices that the step makes.
+    /// The values that the goal mentions, and those of the likely premises, such as the step.
     fn in_focus(&self, query: &Query) -> Vec<Term> {
         let (given, assumed) = query.premises.split_at(query.given);
         let of_goal = assumed.iter().map(|premise| premise.formula).chain([query.goal]);
         let likely = given.iter().filter(|premise| premise.need == Need::Likely);
-        let chosen = likely.flat_map(|premise| self.terms.free(premise.formula)).copied();
-        let values = of_goal.chain(chosen).flat_map(|formula| self.terms.values_in(formula));
+        let values =
+            of_goal.chain(likely.map(|premise| premise.formula)).flat_map(|formula| self.terms.values_in(formula));
         values.collect::<IndexSet<_>>().into_iter().collect()
     }
 }

@@ -31,8 +31,12 @@ impl Terms {
     }
 
     fn forall_in_focus(&mut self, variables: &[Term], body: Term) -> Term {
-        let values: Vec<Term> = variables.iter().copied().filter(|&bound| self.sort(bound) == Sort::Value).collect();
-        let marks: Vec<Term> = values.into_iter().map(|value| self.apply(Head::InFocus, &[value])).collect();
+        let mark = |&variable: &Term| {
+            let value =
+                if self.sort(variable) == Sort::Int { self.apply(Head::Wrap(Tag::Int), &[variable]) } else { variable };
+            self.apply(Head::InFocus, &[value])
+        };
+        let marks: Vec<Term> = variables.iter().map(mark).collect();
         let marks = self.and(marks);
         let body = self.implies(marks, body);
         self.forall(variables, body)
@@ -74,11 +78,15 @@ impl Terms {
         self.below(term).iter().filter(|part| counts(part)).any(|&count| !self.free(count).is_empty())
     }
 
-    /// The values that `formula` speaks of outside its own quantifiers, other than literals.
+    /// The values and integer variables that `formula` speaks of outside its own quantifiers, other than literals.
     pub(super) fn values_in(&self, formula: Term) -> impl Iterator<Item = Term> {
         self.below(formula).into_iter().filter(move |&part| {
             let is_open = self.free(part).iter().all(|free| self.free(formula).contains(free));
-            is_open && self.sort(part) == Sort::Value && self.wrapped(part).is_none()
+            match (self.node(part), self.wrapped(part)) {
+                (Node::Variable(..), _) => is_open,
+                (_, Some((tag, inner))) => is_open && tag == Tag::Int && self.as_number(inner).is_none(),
+                _ => is_open && self.sort(part) == Sort::Value,
+            }
         })
     }
 
@@ -91,7 +99,9 @@ impl Terms {
             let tests =
                 |head: Head, atom: Term| self.operands(atom, head).is_some_and(|operands| operands[0] == variable);
             if self.sort(variable) == Sort::Int {
-                pattern.push(self.below(body).into_iter().find(|&part| tests(Head::Wrap(Tag::Int), part))?);
+                let value = self.below(body).into_iter().find(|&part| tests(Head::Wrap(Tag::Int), part))?;
+                let mark = atoms.iter().find(|&&atom| self.operands(atom, Head::InFocus) == Some(&[value]));
+                pattern.push(mark.copied().unwrap_or(value));
                 continue;
             }
             let is_guard =
@@ -99,7 +109,11 @@ impl Terms {
             pattern.push(*atoms.iter().find(is_guard)?);
             pattern.extend(atoms.iter().find(|&&atom| tests(Head::InFocus, atom)));
         }
-        Some(pattern)
+        // Several guards that hold of whole constant sets would try every combination of their members.
+        let is_narrow =
+            |&part: &Term| self.operands(part, Head::Member).is_some_and(|sides| !self.free(sides[1]).is_empty());
+        let is_marked = pattern.iter().any(|&part| self.operands(part, Head::InFocus).is_some());
+        (variables.len() == 1 || is_marked || pattern.iter().all(is_narrow)).then_some(pattern)
     }
 
     fn atoms(&self, formula: Term, found: &mut Vec<Term>) {

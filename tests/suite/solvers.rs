@@ -110,7 +110,7 @@ esac; done
     }
 
     fn with(folder: &TempDir, flags: &str) -> Command {
-        let mut command = command(folder.path(), &format!("voting --invariant TypeOK --format json {flags}"));
+        let mut command = command(folder.path(), &format!("voting --invariant Inv --format json {flags}"));
         command.envs(["INDCHECK_Z3", "INDCHECK_CVC5"].map(|name| (name, folder.path().join("solver"))));
         command
     }

@@ -31,10 +31,11 @@ const fn models(limit: Need, seed: u32, thousands: u32) -> Strategy {
 }
 
 /// In the order in which they are tried. The first [`BRIEF`] are cheap.
-const STRATEGIES: [Strategy; 16] = [
+const STRATEGIES: [Strategy; 17] = [
     patterns(Likely, Guards, 5, 0, 200),
     patterns(Possible, Free, 2, 0, 300),
-    patterns(Possible, Focus, 6, 1, 500),
+    patterns(Likely, Focus, 6, 1, 300),
+    patterns(Possible, Focus, 5, 1, 800),
     patterns(Possible, Guards, 3, 1, 300),
     patterns(Unlikely, Guards, 3, 2, 500),
     patterns(Rare, Free, 2, 2, 500),
@@ -49,7 +50,7 @@ const STRATEGIES: [Strategy; 16] = [
     patterns(Possible, Free, 10, 11, 4000),
     patterns(Rare, Free, 3, 12, 8000),
 ];
-const BRIEF: usize = 6;
+const BRIEF: usize = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Patience {
