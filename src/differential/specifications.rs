@@ -4,7 +4,7 @@ use super::generator::{Generator, PRELUDE, Type};
 use super::{for_seeds, load, setting};
 use crate::base::budget::Budget;
 use crate::base::request::{EngineChoice, Settings};
-use crate::base::value::State;
+use crate::base::value::{State, Value};
 use crate::engine;
 use crate::eval::Evaluator;
 use crate::model::{Conjunct, Expr, Model, Task};
@@ -154,15 +154,20 @@ pub(super) fn random_specification(seed: u64) -> (String, String) {
     (text, format!("CONSTANT Node = {nodes}\nINIT Init\nNEXT Next\nINVARIANT Inv\n{extra}\n"))
 }
 
+fn into(states: &mut Vec<State>) -> impl FnMut(&[Value]) -> ControlFlow<()> {
+    |state| {
+        states.push(state.to_vec());
+        ControlFlow::Continue(())
+    }
+}
+
 /// `None` where the evaluator cannot tell.
 pub(super) fn by_brute_force(model: &Model, task: &Task) -> Option<Verdict> {
     let evaluator = Evaluator::new(model, &Budget::default());
     let states = |formula: Expr| {
         let mut all: Vec<State> = Vec::new();
-        evaluator
-            .initial_states(formula, &mut |state| ControlFlow::Continue(all.push(state.to_vec())))
-            .ok()
-            .map(|()| all)
+        evaluator.initial_states(formula, &mut into(&mut all)).ok()?;
+Some(all)
     };
     let satisfies = |state: &State, all: &[Conjunct]| {
         all.iter().all(|conjunct| matches!(evaluator.holds(conjunct.formula, state), Ok(true)))
@@ -175,9 +180,7 @@ pub(super) fn by_brute_force(model: &Model, task: &Task) -> Option<Verdict> {
         .filter(|state| satisfies(state, &task.invariant) && satisfies(state, &task.constraints))
     {
         let mut successors: Vec<State> = Vec::new();
-        let mut add = |action: Expr| {
-            evaluator.successors(action, before, &mut |after| ControlFlow::Continue(successors.push(after.to_vec())))
-        };
+        let mut add = |action: Expr| evaluator.successors(action, before, &mut into(&mut successors));
         let is_defined = task.actions.iter().all(|action| add(action.formula).is_ok());
         let is_fine = |after: &State| {
             satisfies(after, &task.invariant)

@@ -12,9 +12,12 @@ use std::sync::Arc;
 /// A function that is evaluated on demand is applied case by case to a key with at most this many.
 const KEY_CASES: f64 = 256.0;
 
+/// The entries of a function, and whether they are known to form a sequence.
+type Table = (Arc<[Entry]>, bool);
+
 impl Encoder<'_> {
     /// The function alternatives with their entries; any other is a fault.
-    pub(super) fn functions(&mut self, sym: Sym) -> Result<Vec<(Lit, (Arc<[Entry]>, bool))>> {
+    pub(super) fn functions(&mut self, sym: Sym) -> Result<Vec<(Lit, Table)>> {
         self.expect(
             sym,
             |form| if let Form::Function { entries, sequence } = form { Some((entries, sequence)) } else { None },
@@ -175,8 +178,8 @@ impl Encoder<'_> {
         Ok(self.function(entries, false))
     }
 
-    /// The entries of all the function alternatives together, and whether they are known to form a sequence.
-    pub(super) fn one_function(&mut self, sym: Sym) -> Result<(Arc<[Entry]>, bool)> {
+    /// The entries of all the function alternatives together.
+    pub(super) fn one_function(&mut self, sym: Sym) -> Result<Table> {
         let mut functions = self.functions(sym)?;
         if functions.len() < 2 {
             return Ok(functions.pop().map_or((Arc::default(), true), |function| function.1));

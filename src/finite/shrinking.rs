@@ -6,12 +6,10 @@
 //! that by also allowing the states in which such a conjunct is undefined.
 
 use super::Encoder;
-use super::scope::{Binding, Frame, Scope, StateId, variable_bit};
+use super::scope::{Binding, Frame, Scope, StateId};
 use super::value::Sym;
-use crate::model::{Bound, Expr, Kind, Level, Op};
-
-const UNBOUNDED: usize = usize::MAX;
-const MOST_SLOTS: usize = 16;
+use super::witnesses::{MOST_SLOTS, UNBOUNDED};
+use crate::model::{Bound, Expr, Kind, Op};
 
 /// How many members must be kept so that a true formula does not become false, a false one does not become true,
 /// and an undefined one stays so.
@@ -72,16 +70,8 @@ impl Encoder<'_> {
         Some((total.saturating_add(broken), lenient)).filter(|found| found.0 <= MOST_SLOTS)
     }
 
-    fn ignores(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
-        self.traits_in(expr, scope).reads & variable_bit(variable) == 0
-    }
-
-    fn names(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
-        matches!(self.model.kind(self.resolve(expr, scope).0), &Kind::Variable(found) if found == variable)
-    }
-
     fn kept(&mut self, variable: usize, formula: Expr, scope: &Scope) -> Option<Kept> {
-        if self.ignores(variable, formula, scope) {
+        if !self.mentions(variable, formula, scope) {
             return Some(Kept::default());
         }
         let (formula, scope) = &self.resolve(formula, scope);
@@ -101,7 +91,9 @@ impl Encoder<'_> {
             }
             (Op::Not, &[operand]) => kept(operand).map(Kept::not),
             (Op::Implies, &[premise, conclusion]) => Some(kept(premise)?.and(kept(conclusion)?.not()).not()),
-            (Op::In, &[member, set]) if self.names(variable, set, scope) && self.ignores(variable, member, scope) => {
+            (Op::In, &[member, set])
+                if self.is_variable(variable, set, scope) && !self.mentions(variable, member, scope) =>
+            {
                 Some(Kept::default().exists(UNBOUNDED, 1))
             }
             _ => None,
@@ -123,13 +115,9 @@ impl Encoder<'_> {
         let locals = bound.pattern.locals().iter();
         let inner = locals.fold(scope.clone(), |inner, &local| inner.with(local, Binding::Value(Sym::UNDEFINED)));
         let kept = self.kept_by_some(variable, rest, body, negated, &inner)?;
-        if self.names(variable, bound.set, scope) {
+        if self.is_variable(variable, bound.set, scope) {
             return Some(kept.exists(UNBOUNDED, 1));
         }
-        let node = self.model.node(bound.set);
-        let is_fixed = node.level == Level::Constant && node.free.is_empty();
-        let set = is_fixed.then(|| self.quietly(|this| this.set_value(bound.set, scope)).ok().flatten()).flatten();
-        let count = set.map_or(UNBOUNDED, |set| self.magnitude(set).exp2().round() as usize);
-        self.ignores(variable, bound.set, scope).then(|| kept.exists(count, 0))
+        (!self.mentions(variable, bound.set, scope)).then(|| kept.exists(self.instance_count(bound, scope), 0))
     }
 }

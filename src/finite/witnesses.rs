@@ -9,8 +9,8 @@ use super::scope::{Binding, Frame, Scope, StateId, variable_bit};
 use super::value::Sym;
 use crate::model::{Bound, Expr, Kind, Level, Op};
 
-const UNBOUNDED: usize = usize::MAX;
-const MOST_SLOTS: usize = 16;
+pub(super) const UNBOUNDED: usize = usize::MAX;
+pub(super) const MOST_SLOTS: usize = 16;
 
 /// How many members must be kept so that a formula stays true, stays false, or stays undefined.
 #[derive(Clone, Copy, Default)]
@@ -99,11 +99,11 @@ impl Encoder<'_> {
         (total <= MOST_SLOTS).then_some(total)
     }
 
-    fn mentions(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
+    pub(super) fn mentions(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
         self.traits_in(expr, scope).reads & variable_bit(variable) != 0
     }
 
-    fn is_variable(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
+    pub(super) fn is_variable(&mut self, variable: usize, expr: Expr, scope: &Scope) -> bool {
         matches!(self.model.kind(self.resolve(expr, scope).0), &Kind::Variable(found) if found == variable)
     }
 
@@ -186,16 +186,20 @@ impl Encoder<'_> {
             .iter()
             .fold(scope.clone(), |inner, &local| inner.with(local, Binding::Value(Sym::UNDEFINED)));
         let need = self.quantifier_need(variable, rest, body, negated, &inner);
-        let node = self.model.node(bound.set);
         if self.is_variable(variable, bound.set, scope) {
             need.exists(UNBOUNDED, 1)
         } else if self.mentions(variable, bound.set, scope) {
             Need::UNKNOWN
-        } else if node.level == Level::Constant && node.free.is_empty() {
-            let set = self.quietly(|this| this.set_value(bound.set, scope)).ok().flatten();
-            need.exists(set.map_or(UNBOUNDED, |set| self.magnitude(set).exp2().round() as usize), 0)
         } else {
-            need.exists(UNBOUNDED, 0)
+            need.exists(self.instance_count(bound, scope), 0)
         }
+    }
+
+    /// At least the size of the bound's set.
+    pub(super) fn instance_count(&mut self, bound: &Bound, scope: &Scope) -> usize {
+        let node = self.model.node(bound.set);
+        let is_fixed = node.level == Level::Constant && node.free.is_empty();
+        let set = is_fixed.then(|| self.quietly(|this| this.set_value(bound.set, scope)).ok().flatten()).flatten();
+        set.map_or(UNBOUNDED, |set| self.magnitude(set).exp2().round() as usize)
     }
 }

@@ -33,6 +33,7 @@ impl Cadical {
         // An input is first tried as false, so that sets in a counterexample start small.
         solver.set("phase", 0);
         solver.set("lucky", 0);
+
         solver.connect_terminator(Watch(budget.clone()));
         Cadical { solver, cnf: Cnf::default(), budget: budget.clone(), constraint: None }
     }

@@ -120,6 +120,11 @@ impl Frames {
     /// Opens a frame, and moves each lemma as far on as it holds.
     fn deepen(&mut self, machine: &Machine<'_>) -> Result<Advance> {
         self.clear += 1;
+        tracing::debug!(
+            "frame {} follows {} lemmas",
+            self.clear,
+            self.frames.iter().map(|frame| frame.lemmas.len()).sum::<usize>()
+        );
         self.add_frame(machine)?;
         self.frontier = Cadical::new(&self.budget);
         for level in 1..self.clear {

@@ -13,8 +13,8 @@ use std::sync::Arc;
 
 /// A search that needs less work than this is left alone.
 const FIRST_TURN: u64 = 200_000;
-/// The work allowed for the induction, and for building the machine.
-const PREPARATION: u64 = 10_000_000;
+/// The least work allowed for the induction, and for each attempt to build the machine.
+const PREPARATION: u64 = 20_000_000;
 
 enum Stage<'a> {
     Induction,
@@ -43,19 +43,24 @@ impl<'a> Shortcuts<'a> {
             let [theirs, own] = [0, 1].map(|at| self.meters[at].spent());
             let share = match &self.stage {
                 Stage::Spent => return None,
-                Stage::Frames(both) if both.1.clear() >= *clear => 4 * theirs,
-                Stage::Frames(both) if both.1.clear() + 2 < *clear => theirs / 3,
-                _ => theirs,
+                Stage::Frames(both) if both.1.clear() >= *clear => 6 * theirs,
+                // A unit of their work takes about half as long: their queries are short, and polled more often.
+                _ => 2 * theirs,
             };
             if theirs < FIRST_TURN || own > share {
                 return None;
             }
-            self.meters[1].allow(if matches!(self.stage, Stage::Frames(_)) { u64::MAX } else { own + PREPARATION });
+            let allowed =
+                if matches!(self.stage, Stage::Frames(_)) { u64::MAX } else { own + PREPARATION + 2 * theirs };
+            self.meters[1].allow(allowed);
             let stage = std::mem::replace(&mut self.stage, Stage::Spent);
             // Whatever stops a shortcut only ends it: the unrolling will meet the same thing if it matters.
             let ending = self.advance(stage, clear).unwrap_or(None);
             if ending.is_some() {
                 return ending;
+            }
+            if self.meters[1].spent() > allowed {
+                self.stage = Stage::Machine;
             }
         }
     }
