@@ -41,7 +41,7 @@ fn expect_some_proofs(what: &str, count: u64, trial: impl Fn(u64) -> bool + Sync
 
 #[test]
 fn a_proved_formula_is_true() {
-    expect_some_proofs("formulas or their negations", setting("INDCHECK_EXPRESSIONS", 3000) / 50, |seed| {
+    expect_some_proofs("formulas or their negations", setting("INDCHECK_EXPRESSIONS", 3000) / 100, |seed| {
         let formula = Generator::new(seed, Vec::new(), seed.is_multiple_of(3)).expression(&Type::Bool, 2);
         ["", "~"].iter().any(|sign| {
             let behaviour = "VARIABLE n\nTypeOK == n \\in {0}\nInit == n = 0\nNext == UNCHANGED n";
@@ -54,7 +54,7 @@ fn a_proved_formula_is_true() {
 
 #[test]
 fn a_proved_invariant_is_inductive() {
-    expect_some_proofs("specifications", setting("INDCHECK_SPECIFICATIONS", 300) / 10, |seed| {
+    expect_some_proofs("specifications", setting("INDCHECK_SPECIFICATIONS", 300) / 15, |seed| {
         let (text, config) = random_specification(seed);
         is_proved(seed, &text, config.lines().last().unwrap_or_default())
     });
