@@ -66,7 +66,7 @@ def compare(source: Path, row: Row, timeout: float, whole_search: bool) -> Compa
         goals = (scope["invariants"] + on_states, [name for name in named if name not in on_states])
         types = re.findall(r"so (\w+) is checked with it", " ".join(scope["assumptions"]))
         start = " /\\ ".join(types + scope["invariants"]) if is_induction else int(row["steps"])
-        other = tlc.run(folder, module, config, goals, None if whole_search else start, timeout)
+        other = tlc.run(folder, module, config, goals, None if whole_search else start, max(timeout, 2 * own.seconds))
     expected = (tlc.HOLDS,) if VERDICTS[row["expect"]] == "holds" else tlc.VIOLATIONS
     return Compared(row["id"], is_induction, own, size, other if other.timed_out or other.code in expected else None)
 

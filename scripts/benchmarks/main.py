@@ -13,7 +13,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("--corpus", type=Path, default=Path(os.environ.get("INDCHECK_CORPUS", "../shared/corpus")))
     parser.add_argument("--only", default="", help="a regular expression on the id of a row")
-    parser.add_argument("--timeout", type=float, default=60, help="seconds for one run of TLC")
+    parser.add_argument("--timeout", type=float, default=60, help="seconds for TLC; it gets at least twice our time")
     parser.add_argument("--whole-search", action="store_true", help="let TLC search from Init with no bound on depth")
     parser.add_argument("--growth", action="store_true", help="measure growth, without TLC")
     parser.add_argument("--plot", type=Path, help="with --growth: the SVG file to write")
