@@ -167,7 +167,7 @@ pub(super) fn by_brute_force(model: &Model, task: &Task) -> Option<Verdict> {
     let states = |formula: Expr| {
         let mut all: Vec<State> = Vec::new();
         evaluator.initial_states(formula, &mut into(&mut all)).ok()?;
-Some(all)
+        Some(all)
     };
     let satisfies = |state: &State, all: &[Conjunct]| {
         all.iter().all(|conjunct| matches!(evaluator.holds(conjunct.formula, state), Ok(true)))

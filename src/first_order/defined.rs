@@ -67,7 +67,9 @@ impl<'m> Translator<'m> {
     }
 
     pub(super) fn condition(&mut self, e: Expr, formula: Term) -> Term {
-        self.terms.places.entry(formula).or_insert(e);
+        if ![Term::TRUE, Term::FALSE].contains(&formula) {
+            self.terms.places.entry(formula).or_insert(e);
+        }
         formula
     }
 }
@@ -149,7 +151,7 @@ impl Conditions<'_, '_> {
                 }
                 Ok(self.translator.terms.and(conditions))
             }
-            Kind::Case(arms, other) => self.case(e, arms, *other, scope),
+            Kind::Case(arms, other) => self.case(arms, *other, scope),
             other => self.each(other.children().into_iter().map(|child| (child, Expected::Anything)), scope),
         }
     }
@@ -214,11 +216,11 @@ impl Conditions<'_, '_> {
         Ok(self.translator.terms.and(conditions))
     }
 
-    fn case(&mut self, e: Expr, arms: &[(Expr, Expr)], other: Option<Expr>, scope: &Scope) -> Result<Term> {
+    fn case(&mut self, arms: &[(Expr, Expr)], other: Option<Expr>, scope: &Scope) -> Result<Term> {
         match (arms.split_first(), other) {
             (Some((arm, rest)), _) => self.after_test(arm.0, scope, |this, taken| match taken {
                 true => this.part(arm.1, Expected::Anything, scope),
-                false => this.case(e, rest, other, scope),
+                false => this.case(rest, other, scope),
             }),
             (None, Some(other)) => self.part(other, Expected::Anything, scope),
             (None, None) => Ok(Term::truth(self.class != Class::Essential)),
@@ -245,7 +247,7 @@ impl Conditions<'_, '_> {
     fn operation(&mut self, e: Expr, op: Op, operands: &[Expr], scope: &Scope) -> Result<Term> {
         match (op, operands) {
             (Op::And | Op::Implies | Op::Or, _) => self.chain(operands, op != Op::Or, scope),
-            (Op::If, &[test, a, b]) => self.case(e, &[(test, a)], Some(b), scope),
+            (Op::If, &[test, a, b]) => self.case(&[(test, a)], Some(b), scope),
             (Op::Prime, &[inner]) => self.part(inner, Expected::Anything, &scope.primed()),
             (Op::Unchanged, &[inner]) => self.both_states(inner, scope),
             (Op::StepOrStutter | Op::ChangingStep, &[action, subscript]) => {

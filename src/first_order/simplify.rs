@@ -114,7 +114,7 @@ impl Terms {
             _ => formula,
         };
         known.truncate(outer);
-        if let Some(&place) = self.places.get(&formula) {
+        if let Some(&place) = self.places.get(&formula).filter(|_| shorter != Term::TRUE) {
             self.places.entry(shorter).or_insert(place);
         }
         shorter
