@@ -1,6 +1,7 @@
 //! Z3 as a library.
 
 use super::Answer;
+use super::program::Dialect;
 use super::session::{Assumption, Instantiation, Logic, Session};
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error, Result};
@@ -23,9 +24,15 @@ fn literal((name, truth): &Assumption) -> Bool {
 }
 
 impl Linked {
-    pub fn new(logic: Logic, budget: &Budget) -> Linked {
-        let special = (logic == Logic::Propositional).then(|| z3::Solver::new_for_logic("QF_FD")).flatten();
-        let solver = special.unwrap_or_default();
+    pub fn new(logic: Logic, budget: &Budget) -> Result<Linked> {
+        // An older library forgets the declarations between two pieces of a script.
+        let version = z3::full_version();
+        let mut numbers = version.trim_start_matches("Z3 ").split('.').map(|number| number.parse().unwrap_or(0));
+        if numbers.next().zip(numbers.next()) < Some(Dialect::Z3.oldest_version()) {
+            let why = Diagnostic::new(format!("the linked Z3 library is too old ({version})"));
+            return Err(why.help("link a newer one, or name a z3 program in INDCHECK_Z3").into());
+        }
+        let solver = z3::Solver::new();
         let mut settings = Params::new();
         settings.set_bool("ctrl_c", false);
         if let Logic::Quantified(Instantiation { matching, models, eagerness, seed }) = logic {
@@ -36,7 +43,7 @@ impl Linked {
             settings.set_u32("random_seed", seed);
         }
         solver.set_params(&settings);
-        Linked { solver, budget: budget.clone() }
+        Ok(Linked { solver, budget: budget.clone() })
     }
 
     fn values<T>(&self, names: &[String], read: impl Fn(&Model, &str) -> Option<T>) -> Result<Vec<T>> {

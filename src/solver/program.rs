@@ -36,7 +36,7 @@ impl Dialect {
         format!("INDCHECK_{}", self.name().to_uppercase())
     }
 
-    fn oldest_version(self) -> (u32, u32) {
+    pub fn oldest_version(self) -> (u32, u32) {
         match self {
             Dialect::Z3 => (4, 12),
             Dialect::Cvc5 => (1, 0),

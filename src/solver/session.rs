@@ -64,7 +64,7 @@ pub(crate) fn open(choice: SolverChoice, logic: Logic, budget: &Budget) -> Resul
     let dialect = dialect(choice);
     #[cfg(feature = "z3")]
     if dialect == Dialect::Z3 && dialect.named_program().is_none() {
-        return Ok(Box::new(super::linked::Linked::new(logic, budget)));
+        return Ok(Box::new(super::linked::Linked::new(logic, budget)?));
     }
     Ok(Box::new(Program::start(dialect, logic, budget)?))
 }

@@ -46,7 +46,7 @@ fn voting_has_its_theorems() {
 
 #[test]
 fn voting_implements_consensus() {
-    built_in("voting --invariant Inv --property ImplementsConsensus");
+    built_in("voting --invariant Inv --property Consistency --property ImplementsConsensus");
 }
 
 const GATHER: &str = r"CONSTANT Node

@@ -74,6 +74,8 @@ struct Builder<'a> {
     translator: Translator<'a>,
     before: State,
     claims: Vec<Claim>,
+    /// What the other obligations show of the state after every step. A property of steps may rest on it.
+    established: Vec<(Expr, Need)>,
 }
 
 /// A goal, and whether it is about the step and not about the state after it.
@@ -85,7 +87,11 @@ impl Obligations {
         budget.announce("encoding the obligations for every size".into());
         let mut translator = Translator::new(model, budget);
         let before = translator.any_state();
-        let mut builder = Builder { problem, translator, before: before.clone(), claims: Vec::new() };
+        let conjuncts = hypothesis.conjuncts.iter().map(|conjunct| (conjunct.formula, Need::Possible));
+        let consequences = hypothesis.consequences.iter().map(|conjunct| (conjunct.formula, Need::Likely));
+        let is_whole = settings.actions.is_empty() && settings.conjuncts.is_empty();
+        let established = conjuncts.chain(consequences).filter(|_| is_whole).collect();
+        let mut builder = Builder { established, problem, translator, before: before.clone(), claims: Vec::new() };
         let invariant = builder.premises(Premises::default(), &hypothesis.conjuncts)?;
         let constrained = builder.premises(invariant.clone(), &task.constraints)?;
         let is_wanted = |name: &String| settings.actions.is_empty() || settings.actions.contains(name);
@@ -190,6 +196,11 @@ impl Builder<'_> {
                 };
                 let mut premises = premises.clone();
                 premises.truths.push((Premise::new(*guard, Need::Likely), None));
+                for &(fact, need) in self.established.iter().filter(|_| of_step) {
+                    let truth = self.translator.judge(fact, after, None)?.truth;
+                    let focused = self.translator.terms.focused(truth);
+                    premises.truths.push((Premise { focused, ..Premise::new(truth, need) }, None));
+                }
                 claim.queries.push(Query::new(&premises.for_goal(Some(formula)), judgement.truth));
                 premises.claim_defined(judgement.defined, &mut claim);
             }
