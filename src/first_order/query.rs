@@ -86,8 +86,11 @@ impl Theory {
                 parts.iter().for_each(|&part| self.suppose(query, part, truth));
             }
             (Node::Forall { variables, body, .. }, false) if self.are_unused(variables, query) => {
-                // The premise stays a whole, so that its variables count as used from here on.
+                // While the body is taken apart, it stands among the premises to keep its variables in use.
+                let at = query.premises.len();
                 query.premises.push(Premise { truth, ..Premise::new(*body, Need::Likely) });
+                self.suppose(query, *body, truth);
+                query.premises.remove(at);
             }
             _ => query.premises.push(Premise { truth, ..Premise::new(formula, Need::Likely) }),
         }
