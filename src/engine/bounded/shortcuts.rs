@@ -15,6 +15,7 @@ use std::sync::Arc;
 const FIRST_TURN: u64 = 200_000;
 /// The least work allowed for the induction, and for each attempt to build the machine.
 const PREPARATION: u64 = 20_000_000;
+const LAST_STEPS: usize = 3;
 
 enum Stage<'a> {
     Induction,
@@ -44,6 +45,8 @@ impl<'a> Shortcuts<'a> {
             let share = match &self.stage {
                 Stage::Spent => return None,
                 Stage::Frames(both) if both.1.clear() >= *clear => 6 * theirs,
+                // So near the end, the unrolling is the likelier to finish first.
+                _ if self.depth.saturating_sub(*clear) < LAST_STEPS => theirs / 2,
                 // A unit of their work takes about half as long: their queries are short, and polled more often.
                 _ => 2 * theirs,
             };
