@@ -132,9 +132,8 @@ impl Evaluator<'_> {
     fn in_some_member(&self, sets: Expr, value: &Value, s: Scope<'_>) -> Eval<bool> {
         match self.model.kind(sets) {
             _ if let Some((keys, range)) = self.model.partial_functions(sets) => match value.pairs() {
-                Some(pairs) => {
-                    every(&pairs, |(key, value)| Ok(self.contains(keys, key, s)? && self.contains(range, value, s)?))
-                }
+                Some(pairs) => Ok(every(&pairs, |pair| self.contains(keys, &pair.0, s))?
+                    && every(&pairs, |pair| self.contains(range, &pair.1, s))?),
                 None => Ok(false),
             },
             Kind::Op(Op::SetOf, members) => Ok(!every(members, |&member| Ok(!self.contains(member, value, s)?))?),

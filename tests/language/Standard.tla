@@ -58,4 +58,7 @@ ASSUME SetAsFun({<<5, 2>>, <<7, 1>>}) = B /\ MkSeq(2, LAMBDA i : i + 3) = FunAsS
 ASSUME ApaFoldSet(Append, <<>>, 1..2) = <<1, 2>> /\ ApaFoldSeqLeft(-, 0, s) = -19 /\ Repeat(Append, 2, <<>>) = <<1, 2>>
 ASSUME VariantFilter("a", {Variant("a", 1), Variant("b", UNIT)}) = {1} /\ VariantGetOrElse("b", Variant("a", 1), 0) = 0
 ASSUME IsWellFoundedOn(OpToRel(<, 1..3), 1..3) /\ ~IsWellFoundedOn(OpToRel(<=, 1..3), 1..3) /\ ~IsTransitivelyClosedOn(G.edge, 1..3)
+
+\* As for [S -> T], the domain of a partial function is tested before any of its values.
+ASSUME <<1, 1>> \notin UNION {[D -> {item \in {1} : Assert(FALSE, "not needed")}] : D \in SUBSET {1}}
 =============================================================================
