@@ -15,6 +15,7 @@ mod check;
 mod circuit;
 mod cli;
 mod csp;
+mod diagram;
 #[cfg(test)]
 mod differential;
 mod engine;

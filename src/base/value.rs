@@ -123,6 +123,15 @@ impl Value {
         }
     }
 
+    /// The Booleans, numbers, strings and model values that it is made of.
+    pub fn scalars(&self) -> Vec<&Value> {
+        match self {
+            Value::Set(parts) | Value::Seq(parts) => parts.iter().flat_map(Value::scalars).collect(),
+            Value::Fun(pairs) => pairs.iter().flat_map(|pair| [&pair.0, &pair.1]).flat_map(Value::scalars).collect(),
+            scalar => vec![scalar],
+        }
+    }
+
     /// If this is a string or a model value, the same kind of value with another atom.
     pub fn with_atom(self, replace: impl FnOnce(Atom) -> Atom) -> Value {
         match self {

@@ -10,7 +10,6 @@ use crate::engine::explicit::interner::Interner;
 use crate::eval::Fault;
 use crate::outcome::{self, Cause, Counterexample, Outcome, Status, Verdict};
 use indexmap::IndexMap;
-use std::sync::atomic::AtomicUsize;
 use std::time::Instant;
 
 /// What the search of one process came to.
@@ -39,7 +38,7 @@ fn search(
     let mut bfs = Bfs::new(&system, row.len(), goals + 1, budget);
     let mut found = Search::default();
     match system.watch(&mut row, None, &mut system.no_transitions(), |_| false) {
-        Ok(()) => found.cut_off = bfs.start_from(&row).and_then(|_| bfs.run(depth, &AtomicUsize::new(0))).err(),
+        Ok(()) => found.cut_off = bfs.start_from(&row).and_then(|_| bfs.run(depth)).err(),
         Err(Fault::Undefined(_)) => found.undefined = Some(system.witness(goals, &[&row])?),
         Err(Fault::Stop(error)) => found.cut_off = Some(*error),
     }

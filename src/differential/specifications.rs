@@ -5,7 +5,7 @@ use super::{for_seeds, load, setting};
 use crate::base::budget::Budget;
 use crate::base::request::{EngineChoice, Settings};
 use crate::base::value::{State, Value};
-use crate::engine;
+use crate::engine::{self, compiled::Compiled};
 use crate::eval::Evaluator;
 use crate::model::{Conjunct, Expr, Model, Task};
 use crate::outcome::{Outcome, Verdict};
@@ -228,6 +228,43 @@ fn compare(seed: u64) -> (Verdict, Option<usize>) {
         assert_eq!(steps, shortest(&explicit).1, "seed {seed}: the frames disagree\n{text}{config}");
     }
     (induced.verdict, shortest(&symbolic).1)
+}
+
+/// The length of the shortest failing run, if the steps compile and the evaluator confirms what they show.
+fn compare_compiled(seed: u64) -> Option<Option<usize>> {
+    let (text, config) = random_specification(seed);
+    let (model, task) = load(&text, &config);
+    let (budget, depth) = (Budget::default(), [DEPTH, 60][seed as usize % 2]);
+    let settings = Settings { engine: EngineChoice::Explicit, depth: Some(depth), ..Settings::default() };
+    let problem = engine::Problem { model: &model, task: &task, settings: &settings, budget: &budget };
+    let compiled = Compiled::of(problem, depth)?;
+    let (found, explicit) = (compiled.search(problem, depth)?, engine::bmc(&model, &task, &settings, &budget));
+    let (steps, context) = (found.end.unwrap().map(|run| run.steps.len()), format!("seed {seed}\n{text}{config}"));
+    assert_eq!(
+        (if steps.is_some() { Verdict::Violated } else { Verdict::Holds }, steps),
+        shortest(&explicit),
+        "{context}"
+    );
+    assert_eq!(found.at_every_depth.is_some(), explicit.scope.exhaustive, "{context}");
+    if steps.is_some() || explicit.scope.exhaustive {
+        assert_eq!(compiled.is_closed(&budget), steps.is_none(), "the closure disagrees: {context}");
+    }
+    if steps.is_none() && task.constraints.is_empty() {
+        assert_eq!(found.stats.counts, explicit.stats.counts, "{context}");
+    }
+    Some(steps)
+}
+
+#[test]
+fn compiled_steps_reach_what_the_evaluator_reaches() {
+    let results = for_seeds(setting("INDCHECK_SPECIFICATIONS", 300), compare_compiled);
+    let percent = |is_such: fn(Option<usize>) -> bool| {
+        100 * results.iter().flatten().filter(|&&steps| is_such(steps)).count() / results.len()
+    };
+    let (compiled, safe, deep) =
+        (percent(|_| true), percent(|steps| steps.is_none()), percent(|steps| steps > Some(2)));
+    println!("{compiled}% compile, {safe}% have no failure, {deep}% fail after three steps or more");
+    assert!(compiled >= 60 && safe >= 10 && deep >= 5);
 }
 
 #[test]

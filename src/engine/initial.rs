@@ -5,6 +5,7 @@ use crate::base::error::{Diagnostic, Error, Result};
 use crate::circuit::Lit;
 use crate::eval::Evaluator;
 use crate::finite::{Encoder, Sym};
+use crate::model::Task;
 use crate::solver::Solver;
 use std::ops::ControlFlow;
 
@@ -20,8 +21,8 @@ pub(crate) struct Initial {
 }
 
 impl Initial {
-    pub fn encode(problem: Problem<'_>, encoder: &mut Encoder<'_>) -> Result<Initial> {
-        let ways = encoder.initial_states(problem.task.init.formula)?;
+    pub fn encode(task: &Task, encoder: &mut Encoder<'_>) -> Result<Initial> {
+        let ways = encoder.initial_states(task.init.formula)?;
         let (state, _, holds) = encoder.take_one(&ways.all.iter().collect::<Vec<_>>(), &[])?;
         Ok(Initial { state, holds, trouble: ways.effects.any(&mut encoder.circuit) })
     }

@@ -3,14 +3,17 @@
 mod attempts;
 pub(crate) mod bounded;
 mod compare;
+pub(crate) mod compiled;
 mod emit;
 pub(crate) mod explicit;
+mod frontier;
 pub(crate) mod induction;
 mod initial;
 mod prove;
 pub(crate) mod replay;
 mod scope;
 mod search;
+mod shape;
 pub(crate) mod symmetry;
 pub(crate) mod unbounded;
 

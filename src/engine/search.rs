@@ -1,22 +1,27 @@
 //! The search for a shortest failing run, by either engine or by a race between the two.
 
+use super::compiled::Compiled;
 use super::replay::Replay;
 use super::{Problem, bounded, explicit};
 use crate::base::budget::{Meter, in_parallel};
 use crate::base::error::{Error, Result};
 use crate::base::request::{EngineChoice, SolverChoice};
 use crate::outcome::{Cause, Counterexample, Outcome, Stats, Verdict};
-use std::sync::atomic::AtomicUsize;
 use std::time::Instant;
 
 /// The work that the explicit engine may do before the symbolic one is started at all.
 const HEAD_START: u64 = 40_000;
 
+/// The work that the explicit engine may do before its steps are compiled.
+const BEFORE_COMPILING: u64 = 1_000_000;
+
 /// How long a unit of work takes in the explicit and in the symbolic engine, as a ratio.
 const WEIGHTS: [u64; 2] = [1, 2];
 
+pub(super) const ALL_REACHED: &str = "every reachable state was checked";
+
 /// What one engine found.
-pub(super) struct Finding {
+pub(crate) struct Finding {
     pub end: Result<Option<Counterexample>>,
     /// No run of at most this many steps fails.
     pub complete_depth: Option<usize>,
@@ -39,14 +44,26 @@ pub(super) fn shortest_failure(problem: Problem<'_>, depth: usize) -> Result<Out
 }
 
 fn explicitly(Problem { model, task, budget, .. }: Problem<'_>, depth: usize) -> Finding {
-    let search = explicit::search(model, task, Some(depth), budget, &AtomicUsize::new(0));
+    let search = explicit::search(model, task, Some(depth), budget);
     Finding {
         end: search.end.and_then(|run| run.map(|states| Replay::new(model, task, budget).run(states)).transpose()),
         complete_depth: search.complete_depth,
-        at_every_depth: search.exhaustive.then_some("every reachable state was checked"),
+        at_every_depth: search.exhaustive.then_some(ALL_REACHED),
         bounds: Vec::new(),
         stats: Stats { counts: vec![("states", search.states)], phases: Vec::new() },
     }
+}
+
+/// The evaluator for a while, and then compiled steps if they are to be had.
+fn by_listing(problem: Problem<'_>, depth: usize) -> Finding {
+    let meter = Meter::new(BEFORE_COMPILING);
+    let brief = explicitly(Problem { budget: &problem.budget.metered(&meter), ..problem }, depth);
+    if brief.end.is_ok() || meter.spent() <= BEFORE_COMPILING {
+        return brief;
+    }
+    Compiled::of(problem, depth)
+        .and_then(|compiled| compiled.search(problem, depth))
+        .unwrap_or_else(|| explicitly(problem, depth))
 }
 
 /// The winner is the engine that answers with less counted work, not the one that the clock favours, so the
@@ -56,7 +73,7 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
     if quick.end.is_ok() {
         return Ok(quick);
     }
-    let engines = [explicitly, bounded::search];
+    let engines = [by_listing, bounded::search];
     let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
     let cost = |own: usize| meters[own].spent() * WEIGHTS[own];
     let mut findings = in_parallel(2, |own| {

@@ -47,8 +47,8 @@ pub(crate) fn interchangeable(problem: Problem<'_>) -> Vec<Vec<Value>> {
 /// As [`interchangeable`], where some further formulas must be kept too.
 pub(crate) fn interchangeable_with(problem: Problem<'_>, further: &[Conjunct]) -> Vec<Vec<Value>> {
     let Some(constants) = constants_of(problem, further) else { return Vec::new() };
-    let mut atoms = BTreeSet::new();
-    constants.iter().for_each(|constant| add_model_values(constant, &mut atoms));
+    let scalars = constants.iter().flat_map(Value::scalars);
+    let atoms: BTreeSet<Value> = scalars.filter(|scalar| matches!(scalar, Value::Model(_))).cloned().collect();
     let mut classes: Vec<Vec<Value>> = Vec::new();
     for atom in atoms {
         let is_alike = |class: &&mut Vec<Value>| {
@@ -98,16 +98,5 @@ fn is_written_out(model: &Model, expr: Expr) -> bool {
         }
         Kind::Op(Op::SetOf | Op::Tuple, parts) => parts.iter().all(|&part| is_written_out(model, part)),
         _ => false,
-    }
-}
-
-fn add_model_values(value: &Value, atoms: &mut BTreeSet<Value>) {
-    match value {
-        Value::Model(_) => atoms.extend([value.clone()]),
-        Value::Set(parts) | Value::Seq(parts) => parts.iter().for_each(|part| add_model_values(part, atoms)),
-        Value::Fun(pairs) => {
-            pairs.iter().flat_map(|pair| [&pair.0, &pair.1]).for_each(|part| add_model_values(part, atoms))
-        }
-        _ => {}
     }
 }

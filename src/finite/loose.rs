@@ -4,7 +4,7 @@ use super::Encoder;
 use super::value::{Entry, Form, Guarded, Sym, find_entry, guard_in};
 use crate::base::error::Result;
 use crate::base::value::Value;
-use crate::circuit::{Bits, Lit};
+use crate::circuit::{Bits, Circuit, Lit};
 
 /// One step on the way from a variable to a literal of its value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -44,6 +44,48 @@ impl Encoder<'_> {
         let either = self.circuit.input();
         let merged = self.ite(either, value, loose)?;
         Ok(self.refreshed(merged))
+    }
+
+    /// The value without those members and alternatives, new to `loose`, whose guards are not possible.
+    pub fn pruned(
+        &mut self,
+        loose: Sym,
+        value: Sym,
+        is_possible: &mut impl FnMut(&Circuit, Lit) -> Result<bool>,
+    ) -> Result<Sym> {
+        let mut kept = Vec::new();
+        Ok(match (self.form(loose), self.form(value)) {
+            _ if self.admits(loose, value) => value,
+            (Form::Set(old), Form::Set(members)) => {
+                for &(guard, member) in members.iter() {
+                    if guard_in(&old, member) != Lit::FALSE || is_possible(&self.circuit, guard)? {
+                        kept.push((guard, member));
+                    }
+                }
+                self.set(kept)
+            }
+            (Form::Function { entries: old, .. }, Form::Function { entries, sequence }) => {
+                let mut kept = Vec::new();
+                for &entry in entries.iter() {
+                    match find_entry(&old, entry.key) {
+                        Some(old) => {
+                            kept.push(Entry { value: self.pruned(old.value, entry.value, is_possible)?, ..entry })
+                        }
+                        None => kept.extend(is_possible(&self.circuit, entry.present)?.then_some(entry)),
+                    }
+                }
+                self.function(kept, sequence)
+            }
+            (_, Form::Choice(options)) => {
+                for &(guard, option) in options.iter() {
+                    if self.admits(loose, option) || is_possible(&self.circuit, guard)? {
+                        kept.push((guard, option));
+                    }
+                }
+                if kept.is_empty() { loose } else { self.choice(kept) }
+            }
+            _ => value,
+        })
     }
 
     /// May say no where the answer is yes.

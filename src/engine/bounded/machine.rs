@@ -1,17 +1,13 @@
-//! The task as a finite-state machine: one step from a loose state that can be every state within reach.
+//! A shape as a finite-state machine, whose states are described by cubes of atoms.
 
-use super::frontier::Frontier;
 use crate::base::error::Result;
 use crate::base::value::Value;
 use crate::circuit::{Assignment, Gate, Lit};
-use crate::engine::Problem;
 use crate::engine::initial::Initial;
+use crate::engine::shape::Shape;
 use crate::engine::symmetry::{Swap, swaps};
-use crate::finite::{Effort, Encoder, Place, Sym, Transition};
+use crate::finite::{Encoder, Place, Sym, Transition};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// A machine with more atoms than this is not worth the attempt.
-const MOST_ATOMS: usize = 6000;
 
 /// A statement about the state: that a cell is set, or that it is not.
 pub(super) struct Atom {
@@ -39,42 +35,14 @@ pub(super) struct Machine<'a> {
 }
 
 impl<'a> Machine<'a> {
-    /// `None` if the task looks at steps, or its states have no small fixed shape. The shape is right for `depth` steps.
-    pub fn of(problem: Problem<'a>, depth: usize) -> Result<Option<Machine<'a>>> {
-        let Problem { model, task, budget, .. } = problem;
-        if !(task.steps.is_empty() && task.action_constraints.is_empty() && task.initially.is_empty()) {
-            return Ok(None);
-        }
-        let mut encoder = Encoder::new(model, budget, Effort::default());
-        let initial = Initial::encode(problem, &mut encoder)?;
-        let (mut loose, mut next_state) = (vec![Sym::UNDEFINED; model.variables.len()], initial.state.clone());
-        for _ in 0..=depth.saturating_add(1) {
-            let wider = loose.iter().zip(&next_state).map(|(&loose, &value)| encoder.loosened(loose, value));
-            let Some(wider) = wider.collect::<Result<Option<Vec<Sym>>>>()? else { return Ok(None) };
-            if wider == loose {
-                break;
-            }
-            loose = wider;
-            let steps =
-                task.actions.iter().map(|action| encoder.transitions(action, &loose)).collect::<Result<Vec<_>>>()?;
-            let steps: Vec<&Transition> = steps.iter().flat_map(|steps| &steps.all).collect();
-            next_state = if steps.is_empty() { loose.clone() } else { encoder.take_one(&steps, &loose)?.0 };
-            if encoder.cells(&loose, &loose)?.0.len() > MOST_ATOMS {
-                return Ok(None);
-            }
-        }
-        let mut frontier = Frontier::at(problem, &mut encoder, &loose, None)?;
-        let steps: Vec<&Transition> =
-            frontier.transitions.iter().map(|step| &step.1).filter(|step| step.next != loose).collect();
+    pub fn of(Shape { mut encoder, initial, loose, mut frontier }: Shape<'a>) -> Result<Machine<'a>> {
+        let steps: Vec<&Transition> = frontier.transitions.iter().map(|step| &step.1).collect();
         let (next_state, _, taken) = encoder.take_one(&steps, &loose)?;
         let step = encoder.circuit.all(frontier.constraints.into_iter().chain([taken]));
-        let ((cells, stays), (initial_cells, starts_within)) =
-            (encoder.cells(&loose, &next_state)?, encoder.cells(&loose, &initial.state)?);
+        let (cells, stays) = encoder.cells(&loose, &next_state)?;
+        let initial_cells = encoder.cells(&loose, &initial.state)?.0;
         frontier.failures.push(encoder.circuit.and(step, !stays));
         let failure = encoder.circuit.any(frontier.failures);
-        if starts_within != Lit::TRUE || !encoder.bounds.is_empty() {
-            return Ok(None);
-        }
 
         let (mut atoms, mut meanings) = (Vec::new(), FxHashMap::default());
         let mut options: FxHashMap<&[Place], Vec<usize>> = FxHashMap::default();
@@ -98,7 +66,7 @@ impl<'a> Machine<'a> {
             );
         }
         tracing::debug!("the machine has {} atoms", atoms.len());
-        Ok(Some(Machine { encoder, atoms, initial, next_state, step, failure, meanings }))
+        Ok(Machine { encoder, atoms, initial, next_state, step, failure, meanings })
     }
 
     /// A cube around the state of the solution, throughout which its other inputs make all of `goals` true.

@@ -2,7 +2,6 @@
 //! Once that gets costly, it shares its time with two shortcuts, induction and property-directed reachability.
 
 mod frames;
-mod frontier;
 mod machine;
 mod ordering;
 mod precedence;

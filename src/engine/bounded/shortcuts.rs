@@ -8,6 +8,7 @@ use crate::base::error::Result;
 use crate::base::request::Settings;
 use crate::base::value::Value;
 use crate::engine::replay::Replay;
+use crate::engine::shape::Shape;
 use crate::engine::{Problem, induction};
 use std::sync::Arc;
 
@@ -79,7 +80,7 @@ impl<'a> Shortcuts<'a> {
                 return Ok(is_proved.then_some(Ending::Proved("the invariant is inductive")));
             }
             Stage::Machine => {
-                if let Some(machine) = Machine::of(problem, self.depth)? {
+                if let Some(machine) = Shape::of(model, task, budget, self.depth)?.map(Machine::of).transpose()? {
                     let frames = Frames::new(problem, &machine, &self.interchangeable)?;
                     self.stage = Stage::Frames(Box::new((machine, frames)));
                 }

@@ -1,7 +1,6 @@
 //! A run as a chain of symbolic states. Each is computed from the one before, so it can hold only
 //! what that many steps can reach.
 
-use super::frontier::Frontier;
 use super::ordering::Ordering;
 use super::precedence::Precedence;
 use super::{Ending, Label};
@@ -10,6 +9,7 @@ use crate::base::value::Value;
 use crate::circuit::Lit;
 use crate::engine::Problem;
 use crate::engine::attempts::excuse;
+use crate::engine::frontier::Frontier;
 use crate::engine::initial::Initial;
 use crate::engine::replay::Replay;
 use crate::finite::{Encoder, Sym, Transition};
@@ -38,7 +38,7 @@ impl<'a> Unrolling<'a> {
 
     /// Adds the first state. `Some` if more effort is needed to tell whether Init is defined.
     pub fn start(&mut self) -> Result<Option<Error>> {
-        let initial = Initial::encode(self.problem, &mut self.encoder)?;
+        let initial = Initial::encode(self.problem.task, &mut self.encoder)?;
         let unsure = initial.examine(self.problem, &self.encoder, &mut *self.solver)?;
         self.solver.assert(&self.encoder.circuit, initial.holds)?;
         self.states.push(initial.state);
@@ -47,7 +47,7 @@ impl<'a> Unrolling<'a> {
 
     pub fn frontier(&mut self) -> Result<Frontier> {
         let mut newest = self.states.iter().rev().map(Vec::as_slice);
-        Frontier::at(self.problem, &mut self.encoder, newest.next().unwrap_or_default(), newest.next())
+        Frontier::at(self.problem.task, &mut self.encoder, newest.next().unwrap_or_default(), newest.next())
     }
 
     /// For each variable, whether it has a sparse set in the last state, or is to have one.

@@ -6,7 +6,7 @@
 use super::store::Rows;
 use crate::base::budget::{Budget, in_parallel};
 use crate::base::error::{Diagnostic, Error, Result};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -156,15 +156,24 @@ impl<'s, S: Space> Bfs<'s, S> {
         Ok(self.outlook() != Outlook::Done)
     }
 
-    /// Searches runs of at most `depth` steps, keeping `progress` at one more than the complete depth.
-    pub fn run(&mut self, depth: Option<usize>, progress: &AtomicUsize) -> Result<()> {
+    /// Searches runs of at most `depth` steps.
+    pub fn run(&mut self, depth: Option<usize>) -> Result<()> {
+        self.run_with_pauses(depth, &mut |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Bfs::run`], but before each batch `pause` hears how many states there are, and may end the search.
+    pub fn run_with_pauses(
+        &mut self,
+        depth: Option<usize>,
+        pause: &mut dyn FnMut(usize) -> ControlFlow<()>,
+    ) -> Result<()> {
         self.inspect_new(0)?;
         let mut frontier = 0..self.states.len();
         loop {
             let last_level = depth == Some(self.level);
             let mut whole = !last_level;
             for start in frontier.clone().step_by(BATCH) {
-                if self.outlook() == Outlook::Done {
+                if self.outlook() == Outlook::Done || pause(self.states.len()).is_break() {
                     return Ok(());
                 }
                 if self.states.len() >= BATCH {
@@ -177,7 +186,6 @@ impl<'s, S: Space> Bfs<'s, S> {
                 return Ok(());
             }
             self.complete_depth = Some(self.level);
-            progress.store(self.level + 1, Relaxed);
             frontier = frontier.end..self.states.len();
             if !whole || frontier.is_empty() {
                 self.exhaustive = whole && self.outlook() == Outlook::Search;

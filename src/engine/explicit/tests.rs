@@ -5,14 +5,13 @@ use crate::base::value::{State, Value};
 use crate::engine::replay::Replay;
 use crate::eval::tests::load;
 use crate::outcome::Cause;
-use std::sync::atomic::AtomicUsize;
 
 /// What a search with this many threads finds, and the run that shows it.
 fn searched(text: &str, config: &str, depth: Option<usize>, jobs: usize) -> (String, Vec<State>) {
     let (model, task) = load(text, config);
     let budget = Budget::new(None, jobs, Limits::default(), Default::default());
     let work = |_| {
-        let found = search(&model, &task, depth, &budget, &AtomicUsize::new(0));
+        let found = search(&model, &task, depth, &budget);
         let Some(states) = found.end.unwrap() else {
             let reach = if found.exhaustive { "all".to_string() } else { format!("{:?}", found.complete_depth) };
             return (format!("{reach}: {} states", found.states), Vec::new());

@@ -8,7 +8,6 @@ use crate::base::error::{Diagnostic, Result};
 use crate::base::value::{State, Value};
 use crate::eval::{Eval, Evaluator, Fault, Flow};
 use crate::model::{Conjunct, Expr, Kind, Model, Op, Task};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// The one goal: anything that is wrong.
 const FAILURE: usize = 0;
@@ -27,17 +26,11 @@ pub(crate) struct Search {
     pub end: Result<Option<Vec<State>>>,
 }
 
-/// Looks for a failing run of at most `depth` steps, keeping `progress` at one more than the complete depth.
-pub(crate) fn search(
-    model: &Model,
-    task: &Task,
-    depth: Option<usize>,
-    budget: &Budget,
-    progress: &AtomicUsize,
-) -> Search {
+/// Looks for a failing run of at most `depth` steps.
+pub(crate) fn search(model: &Model, task: &Task, depth: Option<usize>, budget: &Budget) -> Search {
     let space = Specification::new(model, task, budget);
     let mut bfs = Bfs::new(&space, model.variables.len(), 1, budget);
-    let ended = space.start(&mut bfs).and_then(|()| bfs.run(depth, progress));
+    let ended = space.start(&mut bfs).and_then(|()| bfs.run(depth));
     let decode = |state: &[u32]| state.iter().map(|&number| space.value(number)).collect();
     let end = match bfs.run_to(FAILURE) {
         Some(run) => Ok(Some(run.into_iter().map(decode).collect())),
@@ -45,7 +38,6 @@ pub(crate) fn search(
     };
     let (exhaustive, states) = (bfs.exhaustive, bfs.state_count());
     let complete_depth = depth.filter(|_| exhaustive).or(bfs.complete_depth);
-    progress.store(complete_depth.map_or(0, |depth| depth.saturating_add(1)), Relaxed);
     drop(bfs);
     drop_in_background(space.values);
     Search { complete_depth, exhaustive, states, end }

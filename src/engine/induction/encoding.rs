@@ -101,7 +101,7 @@ impl<'a> Encoding<'a> {
         let mut encoder = Encoder::new(problem.model, problem.budget, effort);
         encoder.interchangeable = classes.iter().flatten().cloned().collect();
         let stepping = generic_state(problem, &mut encoder, hypothesis, cover, effort, &task.constraints)?;
-        let initial = Initial::encode(problem, &mut encoder)?;
+        let initial = Initial::encode(problem.task, &mut encoder)?;
         let mut encoding = Encoding { encoder, initial, cases: Vec::new() };
         let is_wanted = |names: &[String], name: &String| names.is_empty() || names.contains(name);
         let wanted = |goals: &'a [Conjunct]| goals.iter().filter(|goal| is_wanted(&settings.conjuncts, &goal.name));

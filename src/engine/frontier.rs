@@ -2,9 +2,8 @@
 
 use crate::base::error::Result;
 use crate::circuit::{Circuit, Lit};
-use crate::engine::Problem;
 use crate::finite::{Effects, Encoder, Sym, Transition};
-use crate::model::Conjunct;
+use crate::model::{Conjunct, Task};
 
 /// What can be said of the end of a run.
 #[derive(Default)]
@@ -28,12 +27,7 @@ impl Frontier {
     }
 
     /// `before` is the state that `last` was reached from, unless it is the first.
-    pub fn at(
-        Problem { task, .. }: Problem<'_>,
-        encoder: &mut Encoder<'_>,
-        last: &[Sym],
-        before: Option<&[Sym]>,
-    ) -> Result<Frontier> {
+    pub fn at(task: &Task, encoder: &mut Encoder<'_>, last: &[Sym], before: Option<&[Sym]>) -> Result<Frontier> {
         let mut frontier = Frontier::default();
         let on_state = |goals: &'_ [Conjunct], is_goal: bool| {
             goals.iter().map(|goal| (goal.formula, last, None, is_goal)).collect::<Vec<_>>()

@@ -1,0 +1,116 @@
+//! The set of all reachable states, as one diagram.
+//!
+//! Each relation is applied to all that the ones before it have added. That forgets how deep a state lies, and so
+//! takes a few rounds where a breadth-first search takes one for each step, on diagrams that count the steps.
+
+use super::relations::{Relation, System, clustered};
+use crate::base::budget::Budget;
+use crate::diagram::{Attempt, Diagram, Forest, Level};
+
+/// The diagrams may have one node for this many bytes of the memory allowed. With its tables, a node takes about 40.
+const BYTES_PER_NODE: u64 = 512;
+/// Fewer nodes than this are not worth collecting.
+const GARBAGE: usize = 1 << 18;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Growth {
+    Onwards,
+    /// No step adds a state, and none fails.
+    Closed {
+        nodes: usize,
+    },
+    /// Some state fails at a depth that is not known, or the diagrams outgrew their limits.
+    Abandoned,
+}
+
+pub(super) struct Closure {
+    forest: Forest,
+    relations: Vec<Relation>,
+    failures: Vec<Diagram>,
+    reached: Diagram,
+    /// How many relations have been applied, and how many of the last ones have added nothing.
+    applied: usize,
+    idle: usize,
+    nodes_in_use: usize,
+}
+
+impl Closure {
+    /// `parts` are the levels of the state, in order and in groups.
+    pub fn new(system: &System, parts: &[Vec<Level>], budget: &Budget) -> Attempt<Closure> {
+        let mut own = system.forest.clone().within(budget, (budget.limits.memory / BYTES_PER_NODE) as usize);
+        let forest = &mut own;
+        let initial = system.start.image(forest, Diagram::TRUE)?;
+        // A shape has many cells that no run sets, and each would cost a node on every path.
+        let dead = never_set(forest, initial, &system.relations, parts)?;
+        let (hidden, clear) =
+            (forest.variables(dead.iter().copied()), forest.cube(dead.iter().map(|&level| (level, false))));
+        let mut alive = |states: Diagram| forest.and(states, clear).and_then(|states| forest.exists(hidden, states));
+        let reached = alive(initial)?;
+        let failures = system.failures.iter().map(|failure| alive(failure.step)).collect::<Attempt<_>>()?;
+        let relations = system.relations.iter().map(|relation| relation.without(forest, &dead, clear));
+        let relations = relations.collect::<Attempt<Vec<_>>>()?;
+        let relations = clustered(forest, relations)?;
+        tracing::debug!("{} bits are never set; {} relations remain", dead.len(), relations.len());
+        Ok(Closure { forest: own, relations, failures, reached, applied: 0, idle: 0, nodes_in_use: 0 })
+    }
+
+    /// Applies one relation.
+    pub fn advance(&mut self) -> Attempt<Growth> {
+        let (forest, count) = (&mut self.forest, self.relations.len());
+        let is_closed = self.idle == count;
+        if is_closed || self.applied.is_multiple_of(count) {
+            tracing::debug!("the reachable states so far take {} nodes", forest.size(self.reached));
+            for &failure in &self.failures {
+                if forest.and(self.reached, failure)? != Diagram::FALSE {
+                    return Ok(Growth::Abandoned);
+                }
+            }
+        }
+        if is_closed {
+            return Ok(Growth::Closed { nodes: forest.size(self.reached) });
+        }
+        let wider = widened(forest, self.reached, &self.relations[self.applied % count])?;
+        self.idle = if wider == self.reached { self.idle + 1 } else { 0 };
+        (self.reached, self.applied) = (wider, self.applied + 1);
+        if forest.len() > (2 * self.nodes_in_use + GARBAGE).min(forest.most_nodes() / 2) {
+            let steps = self.relations.iter_mut().map(|relation| &mut relation.step);
+            forest.keep_only(steps.chain(&mut self.failures).chain([&mut self.reached]).collect());
+            self.nodes_in_use = forest.len();
+        }
+        Ok(Growth::Onwards)
+    }
+}
+
+fn widened(forest: &mut Forest, states: Diagram, relation: &Relation) -> Attempt<Diagram> {
+    let after = relation.image(forest, states)?;
+    forest.or(states, after)
+}
+
+/// Levels that are false in every reachable state. Each part is run alone, while the others may be anything.
+fn never_set(
+    forest: &mut Forest,
+    initial: Diagram,
+    relations: &[Relation],
+    parts: &[Vec<Level>],
+) -> Attempt<Vec<Level>> {
+    let (all, mut dead) = (parts.concat(), Vec::new());
+    // A larger part would cost as much as the whole.
+    for part in parts.iter().filter(|part| 2 * part.len() <= all.len()) {
+        let is_inside = |level: &Level| part.binary_search(level).is_ok();
+        let others: Vec<Level> = all.iter().copied().filter(|level| !is_inside(level)).collect();
+        let relations = relations.iter().filter(|relation| relation.written.iter().any(is_inside));
+        let relations = relations.map(|relation| relation.without(forest, &others, Diagram::TRUE));
+        let relations = relations.collect::<Attempt<Vec<_>>>()?;
+        let hidden = forest.variables(others);
+        let (mut before, mut reached) = (Diagram::FALSE, forest.exists(hidden, initial)?);
+        while reached != before {
+            before = reached;
+            reached = relations.iter().try_fold(reached, |states, relation| widened(forest, states, relation))?;
+        }
+        for &level in part {
+            let is_set = forest.variables([level]);
+            dead.extend((forest.and(reached, is_set)? == Diagram::FALSE).then_some(level));
+        }
+    }
+    Ok(dead)
+}

@@ -1,0 +1,114 @@
+//! A system's states as rows of bits, as a space to search.
+
+use super::relations::{Relation, System, clustered};
+use super::tables::{Entry, Tables};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::diagram::{Attempt, Level};
+use crate::engine::explicit::bfs::{Bfs, Findings, Outlook, Space};
+
+/// The one goal: anything that is wrong.
+pub(super) const FAILURE: usize = 0;
+
+/// How many tables are passed in one unit of work.
+const TABLES_PER_UNIT: u64 = 3;
+const TABLES_PER_BILL: u64 = 4096 * TABLES_PER_UNIT;
+
+/// A system as tables.
+pub(super) struct Program {
+    /// How many words a state has.
+    pub width: usize,
+    tables: Tables,
+    /// From the row in which no bit is set.
+    start: Vec<Entry>,
+    steps: Vec<Entry>,
+    failures: Vec<Entry>,
+}
+
+impl Program {
+    /// `bits` are the levels of the state, in order.
+    pub fn of(system: &System, bits: &[Level], budget: &Budget) -> Attempt<Program> {
+        let (mut forest, mut tables) = (system.forest.clone(), Tables::default());
+        let steps = clustered(&mut forest, system.relations.clone())?;
+        let mut add = |relations: &[Relation]| -> Result<Vec<Entry>> {
+            relations.iter().map(|relation| tables.add(&forest, bits, relation, budget)).collect()
+        };
+        let (start, steps, failures) =
+            (add(std::slice::from_ref(&system.start))?, add(&steps)?, add(&system.failures)?);
+        Ok(Program { width: bits.len().div_ceil(32).max(1), tables, start, steps, failures })
+    }
+}
+
+pub(super) struct Listing<'l> {
+    pub program: &'l Program,
+    pub budget: &'l Budget,
+}
+
+pub(super) struct Worker {
+    row: Vec<u32>,
+    unbilled_tables: u64,
+}
+
+pub(super) fn is_set(row: &[u32], bit: usize) -> bool {
+    row[bit / 32] >> (bit % 32) & 1 == 1
+}
+
+impl Listing<'_> {
+    pub fn start(&self, bfs: &mut Bfs<'_, Self>) -> Result<()> {
+        self.each(&mut self.worker(), &vec![0; self.program.width], &self.program.start, |state| bfs.start_from(state))
+    }
+
+    /// Visits the end of each step from a state, until told to stop.
+    fn each(
+        &self,
+        Worker { row, unbilled_tables }: &mut Worker,
+        state: &[u32],
+        entries: &[Entry],
+        mut visit: impl FnMut(&[u32]) -> Result<bool>,
+    ) -> Result<()> {
+        let mut billed_visit = |end: Option<&[u32]>, passed: &mut u64| {
+            // A state is paid for by the word, so that work bounds memory.
+            *passed += TABLES_PER_UNIT * end.map_or(0, |end| 1 + end.len() as u64);
+            if *passed >= TABLES_PER_BILL {
+                self.budget.spend(std::mem::take(passed) / TABLES_PER_UNIT)?;
+            }
+            end.map_or(Ok(true), &mut visit)
+        };
+        row.copy_from_slice(state);
+        for &entry in entries {
+            if !self.program.tables.follow(entry, row, unbilled_tables, &mut billed_visit)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Space for Listing<'_> {
+    type Worker = Worker;
+
+    fn worker(&self) -> Worker {
+        Worker { row: vec![0; self.program.width], unbilled_tables: 0 }
+    }
+
+    fn inspect(&self, worker: &mut Worker, state: &[u32], _: Option<&[u32]>, found: &mut Findings<'_>) -> Result<bool> {
+        self.each(worker, state, &self.program.failures, |_| {
+            found.goal(FAILURE);
+            Ok(false)
+        })?;
+        Ok(true)
+    }
+
+    fn expand(&self, worker: &mut Worker, state: &[u32], found: &mut Findings<'_>) -> Result<()> {
+        self.each(worker, state, if found.wants_successors() { &self.program.steps } else { &[] }, |next| {
+            if next != state {
+                found.successor(next);
+            }
+            Ok(true)
+        })
+    }
+
+    fn outlook(&self, found: &[Option<usize>], _: usize) -> Outlook {
+        if found[FAILURE].is_some() { Outlook::Done } else { Outlook::Search }
+    }
+}

@@ -1,0 +1,108 @@
+//! The search of a task whose steps are compiled to decision diagrams over the bits of its state.
+//!
+//! Two methods take turns. The listing goes through the states breadth first, far faster than the evaluator does,
+//! and so finds a shortest failing run. The closure grows the set of all reachable states as one diagram, which
+//! is small where much of the state varies freely.
+
+mod closure;
+mod layout;
+mod listing;
+mod moves;
+mod relations;
+mod tables;
+mod translation;
+mod turns;
+
+use super::Problem;
+use super::explicit::bfs::Bfs;
+use super::replay::Replay;
+use super::search::{ALL_REACHED, Finding};
+use super::shape::Shape;
+use crate::base::budget::Meter;
+use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::value::State;
+use crate::circuit::Assignment;
+use crate::diagram::Forest;
+use crate::outcome::Stats;
+use layout::Layout;
+use listing::{FAILURE, Listing, Program};
+use moves::Moves;
+use relations::System;
+use std::ops::ControlFlow;
+use turns::Turns;
+
+/// The work allowed for compiling, and the most nodes that it may make.
+const COMPILATION: u64 = 40_000_000;
+const COMPILATION_NODES: usize = 1 << 20;
+/// The work allowed for one batch of the listing. It bounds the successors that are held before they are counted.
+const BATCH: u64 = 40_000_000;
+/// The listing ends when its states take more than one such part of the memory allowed.
+const MEMORY_SHARE: u64 = 8;
+
+pub(crate) struct Compiled<'a> {
+    shape: Shape<'a>,
+    layout: Layout,
+    system: System,
+    program: Program,
+}
+
+impl<'a> Compiled<'a> {
+    /// `None` if the task does not compile for this depth, whatever the reason: the other engines will meet
+    /// the same thing if it matters.
+    pub fn of(problem: Problem<'a>, depth: usize) -> Option<Compiled<'a>> {
+        let budget = &problem.budget.metered(&Meter::new(COMPILATION));
+        let mut shape = Shape::of(problem.model, problem.task, budget, depth).ok()??;
+        let moves = Moves::of(&mut shape).ok()??;
+        let layout = Layout::of(&shape.encoder.circuit, &moves);
+        tracing::debug!("compiling {} moves on {} bits", moves.steps.len(), layout.bits.len());
+        let forest = Forest::new(budget, COMPILATION_NODES);
+        let system = translation::translate(&shape.encoder.circuit, &layout, &moves, forest).ok()??;
+        let program = Program::of(&system, &layout.bits, budget).ok()?;
+        Some(Compiled { shape, layout, system, program })
+    }
+
+    /// `None` if the diagrams show a failure that the evaluator does not confirm: they may allow too much.
+    pub fn search(&self, Problem { model, task, budget, .. }: Problem<'_>, depth: usize) -> Option<Finding> {
+        let meter = Meter::new(BATCH);
+        let listing = Listing { program: &self.program, budget: &budget.metered(&meter) };
+        let mut turns = Turns::new(&self.system, &self.layout.parts, budget);
+        let mut bfs = Bfs::new(&listing, self.program.width, 1, listing.budget);
+        let most_states = budget.limits.memory / MEMORY_SHARE / (4 * self.program.width as u64 + 16);
+        let mut pause = |states: usize| {
+            meter.allow(if states as u64 > most_states { 0 } else { meter.spent() + BATCH });
+            turns.catch_up(meter.spent()).map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+        };
+        let ended = listing.start(&mut bfs).and_then(|()| bfs.run_with_pauses(Some(depth), &mut pause));
+        let too_many = || Error::GaveUp(Diagnostic::new("there are too many states to list"));
+        let mut finding = Finding {
+            end: ended.map(|()| None).map_err(|_| budget.check().err().unwrap_or_else(too_many)),
+            complete_depth: if bfs.exhaustive { Some(depth) } else { bfs.complete_depth },
+            at_every_depth: bfs.exhaustive.then_some(ALL_REACHED),
+            bounds: Vec::new(),
+            stats: Stats { counts: vec![("states", bfs.state_count())], phases: Vec::new() },
+        };
+        if let Some(run) = bfs.run_to(FAILURE) {
+            let complete_depth = run.len().checked_sub(2);
+            let states = run.into_iter().map(|row| self.decode(row)).collect::<Result<_>>().ok()?;
+            let found = Replay::new(model, task, budget).run(states).ok()?;
+            return Some(Finding { end: Ok(Some(found)), complete_depth, ..finding });
+        }
+        drop(bfs);
+        if let Some(nodes) = turns.catch_up(if finding.end.is_ok() { 0 } else { u64::MAX }) {
+            finding.stats.counts = vec![("nodes", nodes as u64)];
+            (finding.end, finding.complete_depth, finding.at_every_depth) = (Ok(None), Some(depth), Some(ALL_REACHED));
+        }
+        Some(finding)
+    }
+
+    /// Whether the closure alone shows that no reachable state fails.
+    #[cfg(test)]
+    pub fn is_closed(&self, budget: &crate::base::budget::Budget) -> bool {
+        Turns::new(&self.system, &self.layout.parts, budget).catch_up(u64::MAX).is_some()
+    }
+
+    fn decode(&self, row: &[u32]) -> Result<State> {
+        let inputs = self.layout.true_inputs(|bit| listing::is_set(row, bit));
+        self.shape.encoder.decode_state(&self.shape.loose, &mut Assignment::new(inputs, []))
+    }
+}
