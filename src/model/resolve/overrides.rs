@@ -204,7 +204,7 @@ impl Resolver {
                 other.span == span && matches!(other.origin, Origin::Written)
             };
             let reached = self.model.reachable(body);
-            let copies = (0..self.model.definitions.len() as u32).map(DefId).filter(same_text);
+            let copies = self.model.definition_ids().filter(same_text);
             let copies: Vec<_> = copies.filter(|copy| !reached.contains(&self.model.definition(*copy).body)).collect();
             copies.into_iter().for_each(|copy| self.replace(copy, body, name));
         }

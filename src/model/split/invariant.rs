@@ -1,6 +1,6 @@
 //! The named conjuncts of an invariant.
 
-use super::{make_unique, place};
+use super::{can_unfold, make_unique, place};
 use crate::base::error::{Error, Result};
 use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op, Task};
 use rustc_hash::FxHashSet;
@@ -58,7 +58,7 @@ impl Split<'_> {
         if !self.seen.insert(id) {
             return;
         }
-        if definition.recursive {
+        if !can_unfold(self.model, id) {
             return self.push(definition.name.clone(), call);
         }
         self.formula(&definition.name, call, definition.body);

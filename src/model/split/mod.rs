@@ -5,7 +5,7 @@ mod behaviour;
 mod invariant;
 mod property;
 
-use super::{Conjunct, Expr, Kind, Level, Model, Task};
+use super::{Conjunct, DefId, Expr, Kind, Level, Model, Origin, Task};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::source::Span;
 use rustc_hash::FxHashMap;
@@ -87,6 +87,14 @@ fn place(model: &Model, formula: Expr) -> Span {
     }
 }
 
+/// Whether a definition may be replaced by its body. A proof for every size reads a constant that the configuration
+/// sets as a symbol, or as it was written, so it has to keep its name.
+fn can_unfold(model: &Model, id: DefId) -> bool {
+    let definition = model.definition(id);
+    let is_written = matches!(definition.origin, Origin::Written);
+    !definition.recursive && (is_written || level(model, definition.body) > Level::Constant)
+}
+
 fn at_definition(model: &Model, goal: Conjunct) -> Conjunct {
     Conjunct { span: place(model, goal.formula), ..goal }
 }
@@ -154,7 +162,7 @@ impl Splitter<'_> {
         self.fuel = self.fuel.checked_sub(100)?;
         let before = self.model.nodes.len();
         let body = match self.model.kind(expr).clone() {
-            Kind::Call(id, arguments) if !self.model.definition(id).recursive => {
+            Kind::Call(id, arguments) if can_unfold(self.model, id) => {
                 let definition = self.model.definition(id);
                 let parameters = definition.parameters.clone();
                 self.model.substitute(definition.body, parameters.into_iter().zip(arguments))
