@@ -21,7 +21,7 @@ fn is_proved(seed: u64, text: &str, extra: &str) -> bool {
     };
     let (model, task) = load_with(INSTANCES[0]);
     let problem = Problem { model: &model, task: &task, settings: &Settings::default(), budget: &Budget::default() };
-    let is_proved = unbounded::by_proof_alone(problem);
+    let is_proved = unbounded::is_proved_briefly(problem);
     for nodes in INSTANCES.iter().filter(|_| is_proved) {
         let (model, task) = load_with(nodes);
         let verdict = by_brute_force(&model, &task).unwrap_or(Verdict::Holds);

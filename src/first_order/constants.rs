@@ -61,12 +61,12 @@ impl Translator<'_> {
         self.facts.push(Fact { sentence, formula, subject });
     }
 
-    /// An ASSUME says that it is true, and so also that it is defined.
-    pub fn assume(&mut self, assumption: &Conjunct) -> Result<()> {
+    /// Returns the condition that the constants suit their use in it. That is no fact, since an `\E` can be true
+    /// before it comes to an undefined instance.
+    pub fn assume(&mut self, assumption: &Conjunct) -> Result<Term> {
         let Judgement { truth: formula, defined } = self.judge(assumption.formula, &State::default(), None)?;
-        self.definedness.extend([defined.essential, defined.presumable]);
         self.state_fact(format!("The proof uses the assumption {}.", assumption.name), formula, Subject::Assume);
-        Ok(())
+        Ok(defined.presumable)
     }
 
     /// The constants that have been met.

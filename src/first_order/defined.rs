@@ -100,8 +100,9 @@ impl Conditions<'_, '_> {
     fn has_kind(&mut self, e: Expr, expected: Expected, scope: &Scope) -> Result<Term> {
         let test = match (expected, self.translator.model.kind(e)) {
             (Expected::Anything, _)
-            | (Expected::Boolean, Kind::Forall(..) | Kind::Exists(..) | Kind::Op(Op::And | Op::Or | Op::Implies, _))
-            | (Expected::Set, Kind::Op(Op::Domain, _)) => return Ok(Term::TRUE),
+            | (Expected::Boolean, Kind::Forall(..) | Kind::Exists(..) | Kind::Op(Op::And | Op::Or | Op::Implies, _)) => {
+                return Ok(Term::TRUE);
+            }
             (Expected::Boolean, _) => Head::Is(Tag::Bool),
             (Expected::Integer, _) => Head::Is(Tag::Int),
             (Expected::Set, _) => Head::IsSet,

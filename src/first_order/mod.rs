@@ -61,7 +61,6 @@ pub(crate) struct Translator<'m> {
     /// The symbol for each kind and outline of an object.
     objects: FxHashMap<(&'static str, Vec<Term>), usize>,
     facts: Vec<Fact>,
-    definedness: Vec<Term>,
     counting_facts: IndexSet<Term>,
     depth: usize,
     steps: u64,
@@ -80,7 +79,6 @@ impl<'m> Translator<'m> {
             shapes: FxHashMap::default(),
             objects: FxHashMap::default(),
             facts: Vec::new(),
-            definedness: Vec::new(),
             counting_facts: IndexSet::new(),
             depth: 0,
             steps: 0,
@@ -88,12 +86,7 @@ impl<'m> Translator<'m> {
     }
 
     pub fn finish(self) -> Theory {
-        Theory {
-            terms: self.terms,
-            facts: self.facts,
-            definedness: self.definedness,
-            counting_facts: self.counting_facts.into_iter().collect(),
-        }
+        Theory { terms: self.terms, facts: self.facts, counting_facts: self.counting_facts.into_iter().collect() }
     }
 
     fn tick(&mut self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The operators that need only the values of their operands.
 
 use super::Translator;
-use super::terms::{Head, Term};
+use super::terms::{Head, Tag, Term};
 use super::value::{Function, Set, Val, numbered};
 use crate::base::error::Result;
 use crate::base::value::Value;
@@ -113,18 +113,29 @@ impl Translator<'_> {
             (Op::Merge, [a, b]) => Function::Merge(a.clone(), b.clone()).into(),
             (Op::Tuple, _) => tuple(operands),
             (Op::Append, [sequence, _]) => Function::Concat(sequence.clone(), tuple(&operands[1..])).into(),
-            (Op::Concat, [a, b]) => Function::Concat(a.clone(), b.clone()).into(),
+            (Op::Concat, [a, b]) => self.unless_strings(operands, 2, Function::Concat(a.clone(), b.clone()).into())?,
             (Op::Head, [sequence]) => self.field(sequence, &Value::Int(1))?,
             (Op::Tail, [sequence]) => {
                 let ends = [self.terms.number(2), self.length(sequence)?];
                 self.slice(sequence, ends)
             }
             (Op::SubSeq, [sequence, first, last]) => {
-                let ends = self.integers(first, last)?;
-                self.slice(sequence, ends)
+                let slice = self.integers(first, last).map(|ends| self.slice(sequence, ends))?;
+                self.unless_strings(operands, 1, slice)?
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// `sequence`, but where the first `count` operands are strings, a result about which nothing is known.
+    fn unless_strings(&mut self, operands: &[Val], count: usize, sequence: Val) -> Result<Val> {
+        let are_strings = self.all(&operands[..count], |this, operand| this.inspect(Head::Is(Tag::String), operand))?;
+        let text = |this: &mut Self| {
+            let parts = operands.iter().map(|operand| this.term(operand)).collect::<Result<Vec<_>>>()?;
+            let unused = this.any_value("x");
+            Ok(Val::Term(this.object("text", unused, &parts).0))
+        };
+        self.lazy_choice(are_strings, text, |_| Ok(sequence))
     }
 
     fn slice(&mut self, base: &Val, [first, last]: [Term; 2]) -> Val {

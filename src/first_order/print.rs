@@ -151,12 +151,14 @@ impl Printer<'_> {
             }
         };
         let is_shared = self.reach.uses.get(&term).is_some_and(|&uses| uses > 1);
-        if terms.names.contains_key(&term) || (is_shared && text.len() > LONGEST_REPEATED) {
+        let is_named = terms.names.contains_key(&term) || (is_shared && text.len() > LONGEST_REPEATED);
+        if is_named {
             let (name, sort) = (self.name(term), sort_name(terms.sort(term)));
             self.text += &format!("(define-fun {name} ({}) {sort} {text})\n", self.binders(terms.free(term)));
             text = self.call(name, terms.free(term));
         }
-        if is_shared {
+        // A pattern prints its terms again, and a name must be defined only once.
+        if is_shared || is_named {
             self.printed.insert(term, text.clone());
         }
         text

@@ -12,8 +12,6 @@ use std::collections::BTreeSet;
 pub(crate) struct Theory {
     pub terms: Terms,
     pub(super) facts: Vec<Fact>,
-    /// That the ASSUMEs are defined.
-    pub(super) definedness: Vec<Term>,
     /// True statements that give the lemmas about counting something to match.
     pub(super) counting_facts: Vec<Term>,
 }
@@ -52,8 +50,7 @@ impl Theory {
         let conjuncts = |fact| self.terms.operands(fact, Head::And).map_or(vec![fact], <[Term]>::to_vec);
         let assumed = facts(Subject::Assume).flat_map(conjuncts);
         let assumed = assumed.filter(|&fact| limit > Need::Likely || !self.terms.counts_under_quantifier(fact));
-        let definedness = self.definedness.iter().copied().filter(|_| limit >= Need::Unlikely);
-        facts(Subject::Kind).chain(assumed).chain(definedness).for_each(|fact| reach.add_axiom(fact));
+        facts(Subject::Kind).chain(assumed).for_each(|fact| reach.add_axiom(fact));
         reach.close(&topics);
         let counts = asks_finiteness || reach.heads.contains(&Head::Cardinality);
         if counts {

@@ -99,6 +99,11 @@ impl Translator<'_> {
         self.every_member(a, |this, x| this.contains(b, x))
     }
 
+    pub(super) fn equals_set(&mut self, set: &Val, other: &Val) -> Result<Term> {
+        let is_set = self.inspect(Head::IsSet, other)?;
+        self.and_then(is_set, |this| this.same_members(set, other))
+    }
+
     pub(super) fn same_members(&mut self, a: &Val, b: &Val) -> Result<Term> {
         if let (Val::Term(a), Val::Term(b)) = (a, b)
             && a == b

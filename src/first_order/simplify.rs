@@ -31,6 +31,7 @@ impl Terms {
                     _ => a.checked_pow(b.try_into().ok()?)?,
                 }))
             }
+            (Head::IsSet, &[value]) if self.operands(value, Head::Domain).is_some() => Some(Term::TRUE),
             (Head::Member, _) => self.by_cases(head, operands, 1),
             (Head::Apply | Head::Domain | Head::Length | Head::IsSequence, _) => self.by_cases(head, operands, 0),
             (Head::IntOf | Head::BoolOf | Head::Is(_) | Head::IsSet, &[value]) => match (head, self.wrapped(value)) {

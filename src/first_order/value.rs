@@ -161,31 +161,34 @@ impl Translator<'_> {
     pub(super) fn all<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
-        mut formula: impl FnMut(&mut Self, T) -> Result<Term>,
+        formula: impl FnMut(&mut Self, T) -> Result<Term>,
     ) -> Result<Term> {
-        let mut formulas = Vec::new();
-        for item in items {
-            formulas.push(formula(self, item)?);
-            if formulas.last() == Some(&Term::FALSE) {
-                break;
-            }
-        }
-        Ok(self.terms.and(formulas))
+        self.up_to(Term::FALSE, items, formula).map(|formulas| self.terms.and(formulas))
     }
 
     pub(super) fn any<T>(
         &mut self,
         items: impl IntoIterator<Item = T>,
-        mut formula: impl FnMut(&mut Self, T) -> Result<Term>,
+        formula: impl FnMut(&mut Self, T) -> Result<Term>,
     ) -> Result<Term> {
+        self.up_to(Term::TRUE, items, formula).map(|formulas| self.terms.or(formulas))
+    }
+
+    /// The formula of each item, as far as the first that is evidently `decisive`.
+    fn up_to<T>(
+        &mut self,
+        decisive: Term,
+        items: impl IntoIterator<Item = T>,
+        mut formula: impl FnMut(&mut Self, T) -> Result<Term>,
+    ) -> Result<Vec<Term>> {
         let mut formulas = Vec::new();
         for item in items {
             formulas.push(formula(self, item)?);
-            if formulas.last() == Some(&Term::TRUE) {
+            if formulas.last() == Some(&decisive) {
                 break;
             }
         }
-        Ok(self.terms.or(formulas))
+        Ok(formulas)
     }
 
     /// `first /\ rest`, where `rest` is not worked out if `first` is evidently false.
@@ -203,14 +206,17 @@ impl Translator<'_> {
     pub(super) fn equal(&mut self, a: &Val, b: &Val) -> Result<Term> {
         self.tick()?;
         match (a, b) {
+            // No axiom says that a domain is a set, since it would breed instances of extensionality.
+            (domain @ Val::Term(term), other) | (other, domain @ Val::Term(term))
+                if self.terms.operands(*term, Head::Domain).is_some() =>
+            {
+                self.equals_set(domain, other)
+            }
             (Val::Term(a), Val::Term(b)) => Ok(self.terms.equal(*a, *b)),
             (Val::If(condition, cases), other) | (other, Val::If(condition, cases)) => {
                 self.either(*condition, cases, |this, case| this.equal(case, other))
             }
-            (set @ Val::Set(_), other) | (other, set @ Val::Set(_)) => {
-                let is_set = self.inspect(Head::IsSet, other)?;
-                self.and_then(is_set, |this| this.same_members(set, other))
-            }
+            (set @ Val::Set(_), other) | (other, set @ Val::Set(_)) => self.equals_set(set, other),
             (Val::Function(record), other) | (other, Val::Function(record))
                 if let Function::Record(fields) = &**record =>
             {

@@ -1,6 +1,6 @@
 //! `prove`, the proof graph, further counterexamples, and the invariants of the built-in protocols.
 
-use crate::program::{Finished, indcheck};
+use crate::program::{Finished, indcheck, z3};
 use serde_json::{Value, json};
 use std::path::Path;
 use tempfile::TempDir;
@@ -50,6 +50,17 @@ fn a_lemma_can_say_that_a_quorum_exists() {
     assert!(lemmas.iter().any(|lemma| lemma.contains(r"\E Q \in Quorum")), "{lemmas:?}");
     assert!(lemmas.iter().all(|lemma| !lemma.contains("x1")), "{lemmas:?}");
     assert!(found["carries"][0].as_str().unwrap().starts_with("It is also inductive with Node = {x1, x2, x3, x4, x5}"));
+}
+
+#[test]
+fn lemmas_carry_to_every_size_only_if_the_assumes_allow() {
+    let overlap = r"ASSUME \A Q, R \in Quorum : Q \subseteq Node /\ Q \cap R # {}";
+    for (assumed, words) in [(overlap, "It is inductive for every size"), ("", "did not prove it for every size")] {
+        if z3().is_some() {
+            let found = proved(&folder(&format!("{ELECTION}\n{assumed}"), MAJORITIES));
+            assert!(found["carries"][1].as_str().unwrap().contains(words), "{found}");
+        }
+    }
 }
 
 #[test]

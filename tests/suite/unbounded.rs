@@ -141,6 +141,42 @@ fn contradictory_assumptions_prove_nothing() {
     expect(&body, "", "error", "no constants satisfy the ASSUMEs");
 }
 
+const STILL: &str = "VARIABLE x\nInit == x = 0\nNext == x' = x\nZero == x \\in {0}\n";
+
+#[test]
+fn an_assume_says_no_more_than_it_evaluates() {
+    for assumed in [
+        r"\E i \in 1..N : 100 \div (100 - i) > 0",
+        r#"N >= 100 => "a" \o "b" = "ab""#,
+        r#"N >= 100 => SubSeq("ab", 1, 1) = "a""#,
+    ] {
+        let body = format!("{STILL}CONSTANT N\nASSUME N \\in Nat /\\ ({assumed})\nInv == Zero /\\ N < 100");
+        expect(&body, "CONSTANT N = 2", "unknown", "Init implies Inv.2");
+    }
+}
+
+#[test]
+fn a_configured_conjunct_keeps_its_name() {
+    let body = |flag: &str| format!("{STILL}{flag}\nYes == TRUE\nInv == Zero /\\ Flag");
+    expect(&body("CONSTANT Flag"), "CONSTANT Flag <- Yes", "unknown", "Init implies Flag");
+    expect(&body("Flag == x = 1"), "CONSTANT Flag <- Yes", "unknown", "Init implies Flag");
+}
+
+#[test]
+fn nothing_is_presumed_where_the_configured_instance_is_refused() {
+    expect(&format!(r"{STILL}Inv == Zero /\ Cardinality(Nat) >= 0"), "", "error", "Nat");
+}
+
+#[test]
+fn a_domain_is_a_set() {
+    let body = r"CONSTANT Node
+VARIABLE f
+Init == f = [n \in Node |-> 0]
+Next == f' \in [Node -> {0, 1}]
+Inv == f \in [Node -> {0, 1}] /\ DOMAIN f \subseteq Node /\ DOMAIN f = Node";
+    expect(body, THREE, "holds", "every size");
+}
+
 #[test]
 fn majorities_intersect() {
     let body = |nodes: &str| {

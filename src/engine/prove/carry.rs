@@ -1,19 +1,18 @@
 //! How far an invariant that was found on one instance carries: to a larger one, and to every size.
 
 use super::module::Module;
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Meter;
 use crate::base::request::{Request, Settings};
 use crate::base::value::Value;
+use crate::engine::unbounded::is_proved_briefly;
 use crate::engine::{self, Problem};
 use crate::eval::Evaluator;
 use crate::model::{Definition, Expr, Kind, Level, Model, Origin};
-use crate::outcome::{Outcome, Strengthening, Verdict};
+use crate::outcome::{Strengthening, Verdict};
 use crate::solver;
-use std::time::Duration;
 
-/// What each trial may take. A solver in another process can only be held to the clock.
+/// What the trial of a larger instance may take.
 const WORK: u64 = 20_000_000;
-const PATIENCE: Duration = Duration::from_secs(3);
 /// The majorities of more members than this are too many to write out.
 const MOST_VOTERS: usize = 8;
 
@@ -26,11 +25,11 @@ pub(super) struct Trials {
 
 pub(super) fn trials(problem: Problem<'_>, request: &Request, module: &Module<'_>, written: &Strengthening) -> Trials {
     problem.budget.announce("trying other sizes".into());
-    let check = |request: &Request, unbounded: bool, budget: &Budget| {
-        let settings = Settings { unbounded, solver: problem.settings.solver, ..Settings::default() };
-        module.load(request, written).map_or_else(Outcome::from, |(model, mut task)| {
+    let settings = &Settings { solver: problem.settings.solver, ..Settings::default() };
+    let check = |request: &Request| {
+        module.load(request, written).map_or(Verdict::Error, |(model, mut task)| {
             task.liveness.clear();
-            engine::check(&model, &task, &settings, &budget.metered(&Meter::new(WORK)))
+            engine::check(&model, &task, settings, &problem.budget.metered(&Meter::new(WORK))).verdict
         })
     };
     let mut trials = Trials { sentences: Vec::new(), refuting: None };
@@ -39,7 +38,7 @@ pub(super) fn trials(problem: Problem<'_>, request: &Request, module: &Module<'_
     for constants in instances.iter().filter(|constants| !constants.is_empty()) {
         let larger = Request { constants: [&request.constants[..], constants].concat(), ..request.clone() };
         let instance = constants.iter().map(|(name, value)| format!("{name} = {value}")).collect::<Vec<_>>().join(", ");
-        trials.sentences.push(match check(&larger, false, problem.budget).verdict {
+        trials.sentences.push(match check(&larger) {
             // The guess at the constants broke an ASSUME, or left something undefined.
             Verdict::Error => continue,
             Verdict::Holds => format!("It is also inductive with {instance}."),
@@ -51,14 +50,13 @@ pub(super) fn trials(problem: Problem<'_>, request: &Request, module: &Module<'_
         });
         break;
     }
-    let sentence = if solver::has_integers(problem.settings.solver, problem.budget) {
-        let outcome = check(request, true, &problem.budget.child(Some(PATIENCE)));
-        match outcome.verdict {
-            Verdict::Holds if outcome.scope.unbounded => "It is inductive for every size that the ASSUMEs allow.",
-            _ => "A short check with --unbounded did not prove it for every size.",
-        }
-    } else {
+    let is_proved = |(model, task)| is_proved_briefly(Problem { model: &model, task: &task, settings, ..problem });
+    let sentence = if !solver::has_integers(settings.solver, problem.budget) {
         "Every size at once was not tried, since that needs Z3."
+    } else if module.load(request, written).is_ok_and(is_proved) {
+        "It is inductive for every size that the ASSUMEs allow."
+    } else {
+        "A short check with --unbounded did not prove it for every size."
     };
     trials.sentences.push(sentence.into());
     trials

@@ -25,6 +25,9 @@ use std::sync::Arc;
 
 /// The work allowed for the configured instance, and again for all the others together: about five seconds.
 const FINITE_WORK: u64 = 100_000_000;
+/// The overrides that are undone for each reading of the specification.
+const AS_WRITTEN: &[Purpose] = &[Purpose::Bound, Purpose::Instance, Purpose::Behaviour];
+const AS_CHANGED: &[Purpose] = &[Purpose::Bound, Purpose::Instance];
 
 pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
     let Problem { model, task, settings, budget } = problem;
@@ -42,8 +45,7 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
         _ => None,
     };
 
-    // A constraint is a size like any other.
-    let task = Task { constraints: Vec::new(), action_constraints: Vec::new(), ..task.clone() };
+    let task = unconstrained(task);
     let problem = Problem { task: &task, ..problem };
     let refutation =
         LazyCell::new(|| configured.ok().flatten().or_else(|| refute_on_some_instance(problem, &overrides)));
@@ -52,6 +54,8 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
         Ok(proof) if proof.outcome.verdict == Verdict::Holds && !proof.presumes => proof.outcome,
         Err(error @ (Error::Input(_) | Error::Internal(_))) => return Err(error),
         _ if let Some(refuted) = &*refutation => return Ok(refuted.clone()),
+        // What it presumes cannot be tested on the configured instance, and may be just what is wrong there.
+        Ok(proof) if let (true, Some(refusal)) = (proof.presumes, &refusal) => return Err(refusal.clone()),
         Ok(proof) => proof.outcome,
         Err(gave_up) => gave_up.into(),
     };
@@ -80,11 +84,22 @@ pub(super) fn for_configured_constants(problem: Problem<'_>) -> Option<Outcome> 
     (proof.outcome.verdict == Verdict::Holds && !proof.presumes).then_some(Outcome { message, ..proof.outcome })
 }
 
-/// Whether a brief try proves it with nothing presumed, and with no finite check to catch a mistake.
-#[cfg(test)]
-pub(crate) fn by_proof_alone(problem: Problem<'_>) -> bool {
-    let proved = prove(problem, &Overrides::of(problem.model, problem.budget), &mut || Some(Outcome::default()));
-    proved.is_ok_and(|proof| proof.outcome.verdict == Verdict::Holds && !proof.presumes)
+/// Whether a fixed amount of the solver's work proves it, with nothing presumed and no look at a finite instance.
+pub(crate) fn is_proved_briefly(problem: Problem<'_>) -> bool {
+    let overrides = Overrides::of(problem.model, problem.budget);
+    let task = &unconstrained(problem.task);
+    let is_proved = |undone: &[Purpose]| {
+        let mut model = Cow::Owned(overrides.undo(problem.model, undone));
+        let hypothesis = Hypothesis::stated(problem, &mut model)?;
+        proof::is_brief(Problem { model: &model, task, ..problem }, &hypothesis)
+    };
+    let readings = std::iter::once(AS_WRITTEN).chain(overrides.has(Purpose::Behaviour).then_some(AS_CHANGED));
+    readings.map(is_proved).all(|proved| matches!(proved, Ok(true)))
+}
+
+/// A constraint is a size like any other.
+fn unconstrained(task: &Task) -> Task {
+    Task { constraints: Vec::new(), action_constraints: Vec::new(), ..task.clone() }
 }
 
 /// Proves the specification as written and then, if the configuration changes its behaviour, as changed.
@@ -98,13 +113,12 @@ fn prove(
         let hypothesis = Hypothesis::stated(problem, &mut model)?;
         proof::attempt(Problem { model: &model, settings, ..problem }, &hypothesis, refute)
     };
-    let written = attempt(&[Purpose::Bound, Purpose::Instance, Purpose::Behaviour], problem.settings)?;
+    let written = attempt(AS_WRITTEN, problem.settings)?;
     if written.outcome.verdict != Verdict::Holds || !overrides.has(Purpose::Behaviour) {
         return Ok(written);
     }
     let emit_smt = problem.settings.emit_smt.as_ref().map(|folder| folder.join("configured"));
-    let mut changed =
-        attempt(&[Purpose::Bound, Purpose::Instance], &Settings { emit_smt, ..problem.settings.clone() })?;
+    let mut changed = attempt(AS_CHANGED, &Settings { emit_smt, ..problem.settings.clone() })?;
     let assumptions = &mut changed.outcome.scope.assumptions;
     let others: Vec<String> =
         written.outcome.scope.assumptions.into_iter().filter(|own| !assumptions.contains(own)).collect();

@@ -118,18 +118,14 @@ impl Obligations {
             builder.add_goals(&column, &invariant, &[(Term::TRUE, before.clone())], &goals)?;
         }
 
-        let warnings = builder.assume_facts()?;
+        let (warnings, mut example) = builder.assume_facts()?;
         let Builder { mut translator, claims, .. } = builder;
         if settings.actions.is_empty() {
             translator.find_finite_variables(&before, &results.iter().map(|result| &result.1).collect::<Vec<_>>())?;
         }
         let some_state = translator.terms.or(initial.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
-        Ok(Obligations {
-            theory: translator.finish(),
-            claims,
-            vacuity: Query::new(&[Premise::new(some_state, Need::Likely)], Term::FALSE),
-            warnings,
-        })
+        example.push(Premise::new(some_state, Need::Likely));
+        Ok(Obligations { theory: translator.finish(), claims, vacuity: Query::new(&example, Term::FALSE), warnings })
     }
 }
 
@@ -211,19 +207,22 @@ impl Builder<'_> {
 
     /// States the ASSUMEs and the kinds of the constants. The configured values satisfy all that is added
     /// here, so they show that there is no contradiction, provided that they satisfy the ASSUMEs.
-    fn assume_facts(&mut self) -> Result<Vec<Diagnostic>> {
+    /// Where that is not confirmed, the premises say what any values that do satisfy them should be like.
+    fn assume_facts(&mut self) -> Result<(Vec<Diagnostic>, Vec<Premise>)> {
         let Problem { model, budget, .. } = self.problem;
-        let (evaluator, mut warnings, mut has_example) = (Evaluator::new(model, budget), Vec::new(), true);
+        let (evaluator, mut warnings, mut unconfirmed) = (Evaluator::new(model, budget), Vec::new(), Vec::new());
         for assumption in &model.assumptions {
             let mut warn = |what: &str| {
                 let position = model.sources.position(assumption.span);
                 warnings.push(Diagnostic::new(format!("the assumption {} {what}", assumption.name)).at(position));
             };
-            if self.translator.assume(assumption).is_err() {
+            let Ok(suitable) = self.translator.assume(assumption) else {
                 budget.check()?;
                 warn("has no first-order form, and is not used");
-            } else if !matches!(evaluator.constant(assumption.formula), Ok(Value::Bool(true))) {
-                has_example = false;
+                continue;
+            };
+            if !matches!(evaluator.constant(assumption.formula), Ok(Value::Bool(true))) {
+                unconfirmed.push(Premise::new(suitable, Need::Likely));
                 warn("could not be confirmed for any constants; the solver found no contradiction in it");
             }
         }
@@ -233,10 +232,10 @@ impl Builder<'_> {
             let is_set = !matches!(model.kind(definition.body), Kind::Unsupported(_));
             let Some(Ok(example)) = (is_plain && is_set).then(|| evaluator.constant(definition.body)) else { continue };
             self.translator.assume_kind(id, &example)?;
-            if has_example && matches!(example, Value::Set(_)) {
+            if unconfirmed.is_empty() && matches!(example, Value::Set(_)) {
                 self.translator.assume_finite(id)?;
             }
         }
-        Ok(warnings)
+        Ok((warnings, unconfirmed))
     }
 }

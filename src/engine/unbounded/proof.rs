@@ -2,7 +2,7 @@
 
 use super::obligations::{Claim, Obligations};
 use super::prover::{Patience, Progress, Prover};
-use crate::base::budget::in_parallel;
+use crate::base::budget::{Meter, in_parallel};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::engine::Problem;
 use crate::engine::emit::{Folder, Format, Subject};
@@ -12,6 +12,9 @@ use crate::outcome::{Outcome, Status, Verdict};
 use crate::solver::session::{self, Logic};
 use std::sync::Mutex;
 use std::time::Instant;
+
+/// A few seconds of Z3's work.
+const BRIEF_STEPS: u64 = 4_000_000;
 
 /// The verdict is `holds` or `unknown`.
 pub(super) struct Proof {
@@ -59,7 +62,7 @@ pub(super) fn attempt(
         return Err(Diagnostic::new("--action and --conjunct select no obligation").into());
     }
     let encoded = Instant::now();
-    let prover = Prover { theory: &theory, solver: settings.solver, budget };
+    let prover = Prover { theory: &theory, solver: settings.solver, budget, allowance: None };
     if prover.is_evident(&vacuity)? {
         let why = format!("the solver finds that no constants satisfy the ASSUMEs and let {} hold", task.init.name);
         let why = Diagnostic::new(why).at(model.sources.position(task.init.span));
@@ -94,6 +97,22 @@ pub(super) fn attempt(
     outcome.stats.phases =
         vec![("encode", (encoded - started).as_secs_f64()), ("solve", encoded.elapsed().as_secs_f64())];
     Ok(Proof { outcome, presumes })
+}
+
+/// Whether brief tries prove every claim, and all that it presumes, within [`BRIEF_STEPS`].
+pub(super) fn is_brief(problem: Problem<'_>, hypothesis: &Hypothesis) -> Result<bool> {
+    let Problem { settings, budget, .. } = problem;
+    let Obligations { theory, claims, vacuity, .. } = Obligations::of(problem, hypothesis)?;
+    let allowance = budget.metered(&Meter::new(BRIEF_STEPS));
+    let prover = Prover { theory: &theory, solver: settings.solver, budget, allowance: Some(&allowance) };
+    for queries in claims.iter().flat_map(|claim| [&claim.queries, &claim.presumptions]) {
+        let mut progress = Progress::on(queries);
+        prover.advance(&mut progress, Patience::Brief)?;
+        if !progress.is_complete() {
+            return Ok(false);
+        }
+    }
+    Ok(!Prover { allowance: None, ..prover }.is_evident(&vacuity)?)
 }
 
 fn decide_each<'c>(

@@ -51,6 +51,8 @@ const STRATEGIES: [Strategy; 17] = [
     patterns(Rare, Free, 3, 12, 8000),
 ];
 const BRIEF: usize = 7;
+/// What starting a solver and getting a quick answer is worth.
+const STEPS_TO_START: u32 = 30_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Patience {
@@ -95,6 +97,8 @@ pub(super) struct Prover<'a> {
     pub theory: &'a Theory,
     pub solver: SolverChoice,
     pub budget: &'a Budget,
+    /// Is charged in the solver's steps. Waiting for a solver is charged to `budget` by the clock, so it cannot serve.
+    pub allowance: Option<&'a Budget>,
 }
 
 impl Prover<'_> {
@@ -153,6 +157,8 @@ impl Prover<'_> {
             session.add(&script.text)?;
             let answer = session.check(&[], Some(strategy.steps))?;
             tracing::debug!("{answer:?} with {strategy:?}");
+            let searched = if answer == Answer::Undecided { strategy.steps } else { 0 };
+            self.allowance.map_or(Ok(()), |allowance| allowance.spend((STEPS_TO_START + searched).into()))?;
             match answer {
                 Answer::Unsatisfiable => return Ok(Attempt { proved: true, counts: script.counts, ..attempt }),
                 Answer::Satisfiable if strategy.steering != Focus => attempt.refuted = Some(strategy.limit),
