@@ -31,6 +31,11 @@ fn hash(bytes: impl AsRef<[u8]>) -> String {
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Inferred types depend on every action, so no single one can be stored under them, or be taken to preserve them.
+pub(super) fn infers_types(outcome: &Outcome) -> bool {
+    outcome.obligations.iter().any(|obligation| Hypothesis::is_inferred(&obligation.conjunct))
+}
+
 impl Cache {
     pub fn open(folder: &Path) -> Cache {
         let executable = std::env::current_exe().and_then(std::fs::read).unwrap_or_default();
@@ -107,8 +112,7 @@ impl Cache {
                 &serde_json::json!([outcome.verdict.name(), outcome.message, warnings]).to_string(),
             );
         }
-        // Inferred types depend on every action, and so does whatever is proved under them.
-        if outcome.obligations.iter().any(|obligation| Hypothesis::is_inferred(&obligation.conjunct)) {
+        if infers_types(outcome) {
             return;
         }
         for (action, key) in &keys.actions {

@@ -78,7 +78,11 @@ fn decide(entry: &Entry, cache: Option<&Cache>, options: &Options, budget: &Budg
     }
     let mut check = entry.check.clone();
     check.settings.settled_actions = keys.as_ref().map(|(cache, keys)| cache.settled_actions(keys)).unwrap_or_default();
-    let outcome = check.decide(&budget.child(check.timeout));
+    let budget = budget.child(check.timeout);
+    let mut outcome = check.decide(&budget);
+    if cache::infers_types(&outcome) && !std::mem::take(&mut check.settings.settled_actions).is_empty() {
+        outcome = check.decide(&budget);
+    }
     // A file that was saved in the meantime may be the one that was checked.
     if let Some((cache, keys)) = keys.filter(|(cache, keys)| cache.keys(&entry.check).as_ref() == Some(keys)) {
         cache.store(&keys, &outcome);

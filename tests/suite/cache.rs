@@ -1,6 +1,6 @@
 //! The cache of `gate`.
 
-use crate::program::command;
+use crate::program::{command, z3};
 use crate::project::{CHECK, LOCK, Project};
 use serde_json::{Value, json};
 use std::fs;
@@ -24,6 +24,27 @@ fn only_what_changed_in_meaning_is_checked_again() {
     assert_eq!(reuse(&project, ""), json!([false, ["Grant", "Acquire"]]));
     project.edit("specs/Lock.cfg", "c3", "c3, c4");
     assert_eq!(reuse(&project, ""), json!([false, []]));
+}
+
+#[test]
+fn an_action_that_was_proved_without_types_need_not_preserve_inferred_ones() {
+    let module = r#"---- MODULE Late ----
+EXTENDS Naturals, Sequences
+VARIABLES n, late, q, ok
+Init == n = 0 /\ late = "no" /\ q = <<>> /\ ok = TRUE
+Tick == n' = n + 1 /\ late' = (IF n = 100000 THEN "yes" ELSE late) /\ UNCHANGED <<q, ok>>
+Other == q' = (IF q \in Seq(Nat) THEN Append(q, 1) ELSE q) /\ UNCHANGED <<n, late, ok>>
+Next == Tick \/ Other
+Inv == n \in Nat /\ ok \in {TRUE}
+===="#;
+    if z3().is_some() {
+        let project = Project::new("[[check]]\nmodel = \"Late.tla\"\ninvariants = [\"Inv\"]\n");
+        project.write("Late.tla", module);
+        assert_eq!(reuse(&project, ""), json!([false, []]));
+        project.edit("Late.tla", r"q' = (IF q \in Seq(Nat) THEN Append(q, 1) ELSE q)", r#"ok' = (late = "no")"#);
+        project.edit("Late.tla", "<<n, late, ok>>", "<<n, late, q>>");
+        assert_eq!(project.run("gate --format json").json()["checks"][0]["verdict"], "not-inductive");
+    }
 }
 
 #[test]
