@@ -2,7 +2,7 @@
 
 use super::arguments::{Format, Resources};
 use super::output::{OutputFile, create_folder};
-use super::{Console, delivered, print_json, print_text, supervise};
+use super::{Console, delivered, print_json, print_text};
 use crate::base::error::{Diagnostic, Result};
 use crate::check::Check;
 use crate::gate::{self, FILE_NAME, Manifest};
@@ -37,7 +37,7 @@ pub(super) struct GateJob {
     #[arg(long, value_name = "FILE", help_heading = "Report")]
     markdown: Option<PathBuf>,
     /// Write a page for each check, and a trace for each counterexample, into this folder
-    #[arg(long, alias = "artefacts", value_name = "DIR", help_heading = "Report")]
+    #[arg(long, value_name = "DIR", help_heading = "Report")]
     artifacts: Option<PathBuf>,
     /// Print GitHub annotations [default: when GITHUB_ACTIONS is true]
     #[arg(long, help_heading = "Report")]
@@ -57,7 +57,7 @@ fn shard(text: &str) -> std::result::Result<(usize, usize), &'static str> {
 }
 
 impl Console {
-    pub(super) fn gate(self, job: GateJob, show_progress: bool) -> Result<Verdict> {
+    pub(super) fn gate(self, job: GateJob) -> Result<Verdict> {
         let manifest = Manifest::find(job.file.as_deref())?;
         job.artifacts.as_deref().map(create_folder).transpose()?;
         let claim = |path: &Option<PathBuf>| path.as_ref().map(|path| OutputFile::claim(path, job.force)).transpose();
@@ -66,11 +66,8 @@ impl Console {
         let options =
             gate::Options { cache, shard: job.shard, against: job.against, keeps_runs: job.artifacts.is_some() };
 
-        let interrupt = supervise::interrupt_flag();
-        let budget = job.resources.limit(Check::new("")).budget(interrupt.clone());
-        let gate = supervise::supervise(&budget, &interrupt, show_progress, move |budget| {
-            gate::run(&manifest, &options, budget)
-        })??;
+        let limits = job.resources.limit(Check::new(""));
+        let gate = self.supervised(limits, move |_, budget| gate::run(&manifest, &options, budget))??;
 
         let seconds = self.started.elapsed().as_secs_f64();
         let written = [

@@ -8,7 +8,7 @@ mod proof;
 mod supervise;
 mod watch;
 
-use crate::base::budget::in_parallel;
+use crate::base::budget::{Budget, in_parallel};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::request::Request;
 use crate::check::{Check, Question};
@@ -28,10 +28,12 @@ use tracing::Level;
 /// Runs the program `indcheck` with these words, of which the first is its own name.
 pub fn run_command_line(words: impl IntoIterator<Item = OsString>) -> ExitCode {
     let words: Vec<OsString> = words.into_iter().collect();
-    let console = Console { format: Format::asked_by(&words), started: Instant::now() };
+    let console = Console { format: Format::asked_by(&words), verbose: false, started: Instant::now() };
     // Rendering a deeply nested value takes as much stack as making it did.
     let verdict = in_parallel(1, |_| match Arguments::read(words.clone()) {
-        Ok(arguments) => Console { format: arguments.format, ..console }.execute(arguments),
+        Ok(arguments) => {
+            Console { format: arguments.format, verbose: arguments.verbose > 0, ..console }.execute(arguments)
+        }
         Err(refusal) => console.usage(&refusal),
     });
     let verdict = verdict.map_or_else(|error| console.fail(error), |verdicts| verdicts[0]);
@@ -41,20 +43,23 @@ pub fn run_command_line(words: impl IntoIterator<Item = OsString>) -> ExitCode {
 #[derive(Clone, Copy)]
 struct Console {
     format: Format,
+    /// The log takes the place of the progress line.
+    verbose: bool,
     started: Instant,
 }
 
 impl Console {
     fn execute(self, arguments: Arguments) -> Verdict {
-        let verbose = arguments.verbose > 0;
-        if verbose {
+        if self.verbose {
             let level = if arguments.verbose > 1 { Level::TRACE } else { Level::DEBUG };
             let logger = tracing_subscriber::fmt().with_writer(io::stderr).with_max_level(level).with_target(false);
-            logger.with_timer(tracing_subscriber::fmt::time::uptime()).init();
+            // It fails only if the calling program has a logger already, which then gets the messages.
+            let _ = logger.with_timer(tracing_subscriber::fmt::time::uptime()).try_init();
         }
         let decide = |job: Job, question, induction, proof: ProofFlags| {
             let presentation = job.presentation.clone();
-            self.decide(job.check(question, induction), &presentation, &proof, !verbose)
+            let run = if presentation.watch { Console::watch } else { Console::decide };
+            run(self, job.check(question, induction), &presentation, &proof)
         };
         let verdict = match arguments.command {
             Command::Check { job, induction } => {
@@ -63,8 +68,8 @@ impl Console {
             }
             Command::Prove { job, proof } => decide(job, Question::Strengthening, Induction::default(), proof),
             Command::Bmc(job) => decide(job, Question::BoundedRuns, Induction::default(), ProofFlags::default()),
-            Command::Diff(job) => self.diff(job, !verbose),
-            Command::Gate(job) => self.gate(job, !verbose),
+            Command::Diff(job) => self.diff(job),
+            Command::Gate(job) => self.gate(job),
             Command::Init { force } => self.init(force),
             Command::Completions { shell } => Ok(delivered(manual::completions(shell), Verdict::Holds)),
             Command::Manual => Ok(delivered(manual::manual(), Verdict::Holds)),
@@ -74,33 +79,29 @@ impl Console {
         verdict.unwrap_or_else(|error| self.fail(error))
     }
 
-    fn decide(
-        self,
-        mut check: Check,
-        presentation: &Presentation,
-        proof: &ProofFlags,
-        show_progress: bool,
-    ) -> Result<Verdict> {
-        if presentation.watch {
-            return self.watch(check, presentation, proof, show_progress);
-        }
+    fn decide(self, mut check: Check, presentation: &Presentation, proof: &ProofFlags) -> Result<Verdict> {
         let files = presentation.claim(proof, &mut check.settings)?;
-        let interrupt = supervise::interrupt_flag();
-        let budget = check.budget(interrupt.clone());
-        let outcome = supervise::supervise(&budget, &interrupt, show_progress, move |budget| check.decide(budget));
-        let mut outcome = outcome.unwrap_or_else(Outcome::from);
+        let mut outcome = self.supervised(check, Check::decide).unwrap_or_else(Outcome::from);
         files.write(&mut outcome);
         Ok(self.report(&outcome, presentation.full_states))
     }
 
-    fn diff(self, job: DiffJob, show_progress: bool) -> Result<Verdict> {
+    fn diff(self, job: DiffJob) -> Result<Verdict> {
         let (against, check) = (job.against.clone(), job.check());
+        let outcome =
+            self.supervised(check, move |check, budget| crate::gate::difference(check, &against, budget))??;
+        Ok(self.report(&outcome, true))
+    }
+
+    /// Does the work within the limits of `check`, until Ctrl-C.
+    fn supervised<T: Send + 'static>(
+        self,
+        check: Check,
+        work: impl FnOnce(&Check, &Budget) -> T + Send + 'static,
+    ) -> Result<T> {
         let interrupt = supervise::interrupt_flag();
         let budget = check.budget(interrupt.clone());
-        let outcome = supervise::supervise(&budget, &interrupt, show_progress, move |budget| {
-            crate::gate::difference(&check, &against, budget)
-        })??;
-        Ok(self.report(&outcome, true))
+        supervise::supervise(&budget, &interrupt, !self.verbose, move |budget| work(&check, budget))
     }
 
     fn list(self, request: Option<Request>) -> Result<Verdict> {

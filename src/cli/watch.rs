@@ -34,20 +34,14 @@ fn stamps(request: &Request) -> Stamps {
 
 impl Console {
     /// Ends at Ctrl-C, with the verdict on the files as they then are.
-    pub(super) fn watch(
-        self,
-        mut check: Check,
-        presentation: &Presentation,
-        proof: &ProofFlags,
-        show_progress: bool,
-    ) -> Result<Verdict> {
+    pub(super) fn watch(self, mut check: Check, presentation: &Presentation, proof: &ProofFlags) -> Result<Verdict> {
         let interrupt = supervise::interrupt_flag();
         let mut last_failure = None;
         loop {
             let files = presentation.claim(proof, &mut check.settings)?;
             let (seen, console) = (stamps(&check.request), Console { started: Instant::now(), ..self });
             let is_stale = || stamps(&check.request) != seen;
-            let run = |check: Check| until_stale(check, &interrupt, show_progress, &is_stale);
+            let run = |check: Check| until_stale(check, &interrupt, !self.verbose, &is_stale);
             let retried = last_failure
                 .take()
                 .map(|failure| run(narrowed(&check, failure)))

@@ -28,7 +28,7 @@ pub(crate) fn json(outcome: &Outcome, seconds: f64) -> Json {
         "strengthening": outcome.strengthening.as_ref().map(strengthening),
         "proof_graph": outcome.proof_graph.as_ref().map(proof_graph),
         "comparison": outcome.comparison.as_ref().map(comparison),
-    "errors": each(&outcome.errors, diagnostic),
+        "errors": each(&outcome.errors, diagnostic),
         "warnings": each(&outcome.warnings, diagnostic),
         "hints": outcome.hints,
         "stats": stats,
@@ -36,7 +36,8 @@ pub(crate) fn json(outcome: &Outcome, seconds: f64) -> Json {
 }
 
 fn comparison(comparison: &Comparison) -> Json {
-    json!({ "relation": comparison.relation(), "gained": comparison.gained.as_ref().map(run), "lost": comparison.lost.as_ref().map(run) })
+    let Comparison { gained, lost } = comparison;
+    json!({ "relation": comparison.relation(), "gained": gained.as_ref().map(run), "lost": lost.as_ref().map(run) })
 }
 
 fn each<T>(items: &[T], render: impl Fn(&T) -> Json) -> Json {
@@ -115,7 +116,7 @@ fn step(step: &Step) -> Json {
         "arguments": named_values(&step.arguments),
         "position": step.position.as_ref().map(position),
         "parties": step.parties,
-    "handshake": step.handshake,
+        "handshake": step.handshake,
     })
 }
 
