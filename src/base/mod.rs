@@ -1,7 +1,8 @@
-//! What every stage shares: source text, values, errors and resource limits.
+//! What every stage shares: source text, values, errors, resource limits and safe writing.
 
 pub(crate) mod budget;
 pub(crate) mod error;
+pub(crate) mod file;
 pub(crate) mod request;
 pub(crate) mod source;
 pub(crate) mod spelling;

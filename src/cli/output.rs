@@ -3,11 +3,12 @@
 use super::arguments::Presentation;
 use super::proof::{ProofFiles, ProofFlags};
 use crate::base::error::{Diagnostic, Result};
+use crate::base::file::{folder, write_by_rename};
 use crate::base::request::Settings;
 use crate::outcome::Outcome;
 use crate::report::{self, SIGNATURE};
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 /// How far into a file its signature is looked for.
@@ -79,20 +80,13 @@ impl OutcomeFiles {
     }
 }
 
-fn folder(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
 fn is_replaceable(path: &Path) -> io::Result<bool> {
     let mut head = Vec::new();
     File::open(path)?.take(HEAD_BYTES).read_to_end(&mut head)?;
     Ok(head.is_empty() || String::from_utf8_lossy(&head).contains(SIGNATURE))
 }
 
+/// A symbolic link stays, and what it points to is replaced.
 fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    // Made as any other file is, since a temporary file's own permissions are for its owner alone.
-    let mut draft = tempfile::Builder::new().make_in(folder(&target), |path| File::create_new(path))?;
-    draft.write_all(text.as_bytes())?;
-    draft.persist(&target).map(drop).map_err(|failure| failure.error)
+    write_by_rename(&fs::canonicalize(path).unwrap_or_else(|_| path.into()), text)
 }

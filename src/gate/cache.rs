@@ -3,13 +3,14 @@
 //! An entry carries a checksum and is put in place by rename, so a damaged one is a miss and two runs can share the folder.
 
 use crate::base::error::Diagnostic;
+use crate::base::file::write_by_rename;
 use crate::check::{Check, Question};
 use crate::csp;
 use crate::engine::induction::Hypothesis;
 use crate::model::{self, Conjunct, Expr, Task, meaning};
 use crate::outcome::{ObligationKind, Outcome, Status, Verdict};
 use sha2::{Digest, Sha256};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -136,12 +137,8 @@ impl Cache {
     }
 
     fn write(&self, key: &str, content: &str) {
-        let written = self.create_folder().and_then(|()| {
-            let mut draft = tempfile::NamedTempFile::new_in(&self.folder)?;
-            write!(draft, "{}\n{content}", hash(format!("{key}{content}")))?;
-            draft.persist(self.folder.join(key)).map(drop).map_err(|failure| failure.error)
-        });
-        if let Err(cause) = written {
+        let entry = format!("{}\n{content}", hash(format!("{key}{content}")));
+        if let Err(cause) = self.create_folder().and_then(|()| write_by_rename(&self.folder.join(key), &entry)) {
             self.trouble.get_or_init(|| cause);
         }
     }

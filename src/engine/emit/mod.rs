@@ -5,11 +5,12 @@ mod finite;
 pub(super) use finite::emit_finite;
 
 use crate::base::error::{Diagnostic, Error, Result};
+use crate::base::file::write_by_rename;
 use crate::base::request::Settings;
 use crate::model::Model;
 use crate::outcome::ObligationKind;
 use std::fs::File;
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
 /// The start of the first comment. A file without it is the user's, and is never replaced.
@@ -89,9 +90,7 @@ impl<'a> Folder<'a> {
                 return Err(io::Error::other("a file of that name is in the way"));
             }
         }
-        let mut draft = tempfile::Builder::new().make_in(self.path, |path| File::create_new(path))?;
-        draft.write_all(text.as_bytes())?;
-        draft.persist(target).map(drop).map_err(|failure| failure.error)
+        write_by_rename(target, text)
     }
 }
 
