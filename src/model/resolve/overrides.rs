@@ -210,23 +210,37 @@ impl Resolver {
         }
     }
 
-    /// Gives each `X == CHOOSE v : v \notin S` that is left a model value named after it.
+    /// Gives each `X == CHOOSE v : v \notin S` that is left a model value named after it. Instances of one module
+    /// share the value, as they do in TLC, unless the set of one is built from the value of another.
     pub(super) fn make_fresh_values(&mut self) {
         let taken = self.overrides.model_values.clone();
-        for at in 0..self.model.definitions.len() {
-            let definition = &self.model.definitions[at];
-            let written = definition.body;
-            if matches!(definition.origin, Origin::Written)
+        let is_left = |id: &DefId| {
+            let definition = self.model.definition(*id);
+            matches!(definition.origin, Origin::Written)
                 && definition.parameters.is_empty()
-                && chooses_outside(&self.model, written)
+                && chooses_outside(&self.model, definition.body)
+        };
+        let with_parts = |id: DefId| (id, self.model.reachable(self.model.definition(id).body));
+        let mut choices: Vec<_> = self.model.definition_ids().filter(is_left).map(with_parts).collect();
+        // A choice has more parts than any that it is built from, so those get their values first.
+        choices.sort_by_key(|(_, parts)| parts.len());
+        for (id, parts) in choices {
+            let behind = parts.iter().filter_map(|&part| self.model.body_behind(self.model.kind(part)));
+            let atom = |part: Expr| match self.model.kind(part) {
+                Kind::Literal(Value::Model(atom)) => Some(atom.text()),
+                _ => None,
+            };
+            let in_set: Vec<&str> = parts.iter().copied().chain(behind).filter_map(atom).collect();
+            let definition = self.model.definition(id);
+            let written = definition.body;
+            let mut name = definition.name.rsplit('!').next().unwrap_or_default().to_string();
+            while in_set.contains(&name.as_str())
+                || taken.contains(&name) && !self.overrides.replacements.contains_key(&name)
             {
-                let mut name = definition.name.rsplit('!').next().unwrap_or_default().to_string();
-                while taken.contains(&name) && !self.overrides.replacements.contains_key(&name) {
-                    name.push('_');
-                }
-                self.model.definitions[at].body = self.model_value(&name, self.model.node(written).span);
-                self.model.definitions[at].origin = Origin::Fresh { written };
+                name.push('_');
             }
+            self.model.definitions[id.0 as usize].body = self.model_value(&name, self.model.node(written).span);
+            self.model.definitions[id.0 as usize].origin = Origin::Fresh { written };
         }
     }
 }

@@ -63,6 +63,18 @@ fn a_choice_outside_a_constant_set_is_a_fresh_value() {
 }
 
 #[test]
+fn a_fresh_value_is_not_the_namesake_that_its_set_holds() {
+    let root = "CONSTANT T\nI == INSTANCE B WITH S <- T\nJ == INSTANCE B WITH S <- {I!None}\n\
+        K == INSTANCE B WITH S <- {1}\nLater == {K!None}";
+    let names = |config: &str| {
+        let model = project(root).module("B", "CONSTANT S\nNone == CHOOSE v : v \\notin S").config(config).model();
+        ["I!None", "J!None", "K!None"].map(|name| body(&model, name))
+    };
+    assert_eq!(names("CONSTANT T = {a}"), ["None", "None_", "None"]);
+    assert_eq!(names("CONSTANT T <- Later"), ["None_", "None__", "None"]);
+}
+
+#[test]
 fn atoms_are_in_the_order_that_tlc_gives_them() {
     let source = project("EXTENDS B\nCONSTANT S\nearly == 1\nX == {\"z\", \"early\", \"m\", \"k\"}");
     let model = source.module("B", "Y == {\"r\", \"k\"}").config("CONSTANT S = {q, p}").model();
