@@ -58,6 +58,15 @@ impl Meter {
         self.spent.load(Relaxed)
     }
 
+    pub fn has_run_out(&self) -> bool {
+        self.spent() > self.allowed.load(Relaxed)
+    }
+
+    /// Forgets the work beyond this much.
+    pub fn rewind(&self, spent: u64) {
+        self.spent.fetch_min(spent, Relaxed);
+    }
+
     pub fn allow(&self, work: u64) {
         self.allowed.store(work, Relaxed);
     }
@@ -126,7 +135,7 @@ impl Budget {
         if self.stops.iter().any(|stop| stop.load(Relaxed)) {
             return give_up("interrupted");
         }
-        if self.meters.iter().any(|meter| meter.spent() > meter.allowed.load(Relaxed)) {
+        if self.meters.iter().any(|meter| meter.has_run_out()) {
             return give_up("the work allowed for this attempt ran out");
         }
         let now = Instant::now();

@@ -237,7 +237,7 @@ fn compare_compiled(seed: u64) -> Option<Option<usize>> {
     let (budget, depth) = (Budget::default(), [DEPTH, 60][seed as usize % 2]);
     let settings = Settings { engine: EngineChoice::Explicit, depth: Some(depth), ..Settings::default() };
     let problem = engine::Problem { model: &model, task: &task, settings: &settings, budget: &budget };
-    let compiled = Compiled::of(problem, depth)?;
+    let compiled = Compiled::of(&model, &task, &budget, depth)?;
     let (found, explicit) = (compiled.search(problem, depth)?, engine::bmc(&model, &task, &settings, &budget));
     let (steps, context) = (found.end.unwrap().map(|run| run.steps.len()), format!("seed {seed}\n{text}{config}"));
     assert_eq!(
@@ -249,7 +249,7 @@ fn compare_compiled(seed: u64) -> Option<Option<usize>> {
     if steps.is_some() || explicit.scope.exhaustive {
         assert_eq!(compiled.is_closed(&budget), steps.is_none(), "the closure disagrees: {context}");
     }
-    if steps.is_none() && task.constraints.is_empty() {
+    if steps.is_none() {
         assert_eq!(found.stats.counts, explicit.stats.counts, "{context}");
     }
     Some(steps)

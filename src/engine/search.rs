@@ -7,15 +7,16 @@ use crate::base::budget::{Meter, in_parallel};
 use crate::base::error::{Error, Result};
 use crate::base::request::{EngineChoice, SolverChoice};
 use crate::outcome::{Cause, Counterexample, Outcome, Stats, Verdict};
+use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
 /// The work that the explicit engine may do before the symbolic one is started at all.
 const HEAD_START: u64 = 40_000;
 
-/// The work that the explicit engine may do before its steps are compiled.
-const BEFORE_COMPILING: u64 = 1_000_000;
+/// The most work that compiling the steps may take.
+const COMPILATION: u64 = 100_000_000;
 
-/// How long a unit of work takes in the explicit and in the symbolic engine, as a ratio.
+/// How long a unit of work takes in the evaluator and in the encoder or the solver, as a ratio.
 const WEIGHTS: [u64; 2] = [1, 2];
 
 pub(super) const ALL_REACHED: &str = "every reachable state was checked";
@@ -54,18 +55,6 @@ fn explicitly(Problem { model, task, budget, .. }: Problem<'_>, depth: usize) ->
     }
 }
 
-/// The evaluator for a while, and then compiled steps if they are to be had.
-fn by_listing(problem: Problem<'_>, depth: usize) -> Finding {
-    let meter = Meter::new(BEFORE_COMPILING);
-    let brief = explicitly(Problem { budget: &problem.budget.metered(&meter), ..problem }, depth);
-    if brief.end.is_ok() || meter.spent() <= BEFORE_COMPILING {
-        return brief;
-    }
-    Compiled::of(problem, depth)
-        .and_then(|compiled| compiled.search(problem, depth))
-        .unwrap_or_else(|| explicitly(problem, depth))
-}
-
 /// The winner is the engine that answers with less counted work, not the one that the clock favours, so the
 /// report is the same in every run. The other one is stopped once it has done more than that.
 fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
@@ -73,11 +62,13 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
     if quick.end.is_ok() {
         return Ok(quick);
     }
-    let engines = [by_listing, bounded::search];
     let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
     let cost = |own: usize| meters[own].spent() * WEIGHTS[own];
     let mut findings = in_parallel(2, |own| {
-        let finding = engines[own](Problem { budget: &problem.budget.metered(&meters[own]), ..problem }, depth);
+        let finding = match own {
+            0 => by_listing(problem, depth, &meters[own]),
+            _ => bounded::search(Problem { budget: &problem.budget.metered(&meters[own]), ..problem }, depth),
+        };
         if finding.end.is_ok() {
             meters[1 - own].allow(cost(own) / WEIGHTS[1 - own]);
         }
@@ -93,6 +84,35 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
         Err(Error::Input(_)) => (4, 0),
     });
     Ok(findings.swap_remove(0).1)
+}
+
+/// The evaluator searches while the steps are compiled. If that takes less work, it gives way to the compiled steps.
+fn by_listing(problem: Problem<'_>, depth: usize, meter: &Arc<Meter>) -> Finding {
+    let Problem { model, task, budget, .. } = problem;
+    let metered = Problem { budget: &budget.metered(meter), ..problem };
+    let (evaluating, compiling) = (Meter::new(u64::MAX), Meter::new(COMPILATION));
+    let cost_of_compiling = || compiling.spent() * WEIGHTS[1] / WEIGHTS[0];
+    let (evaluated, compiled) = (OnceLock::new(), OnceLock::new());
+    let ran = in_parallel(2, |own| {
+        if own == 0 {
+            let budget = &metered.budget.metered(&evaluating);
+            evaluated.get_or_init(|| explicitly(Problem { budget, ..problem }, depth));
+            compiling.allow(COMPILATION.min(evaluating.spent() * WEIGHTS[0] / WEIGHTS[1]));
+        } else if let Some(steps) = Compiled::of(model, task, &budget.metered(&compiling), depth) {
+            compiled.get_or_init(|| steps);
+            evaluating.allow(cost_of_compiling());
+        }
+    });
+    let finding = match compiled.get() {
+        _ if ran.is_err() => None,
+        Some(compiled) if cost_of_compiling() < evaluating.spent() => {
+            // How far the evaluator had got beyond that depends on the clock.
+            meter.rewind(cost_of_compiling());
+            compiled.search(metered, depth)
+        }
+        _ => evaluated.into_inner(),
+    };
+    finding.unwrap_or_else(|| explicitly(metered, depth))
 }
 
 fn steps(count: usize) -> String {

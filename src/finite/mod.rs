@@ -72,6 +72,7 @@ pub(crate) struct Encoder<'m> {
     /// The innermost expression being translated, for diagnostics.
     at: Option<Expr>,
     unbilled_work: usize,
+    billed_gates: usize,
     /// Sizes that the encoder picked. With any, "no counterexample" proves nothing.
     pub bounds: Vec<String>,
     /// Whether one of those sizes stands for `Nat` or `Int`.
@@ -101,6 +102,7 @@ impl<'m> Encoder<'m> {
             orders: FxHashMap::default(),
             at: None,
             unbilled_work: 0,
+            billed_gates: 0,
             bounds: Vec::new(),
             bounded_integers: false,
             approximate: false,
@@ -159,7 +161,9 @@ impl<'m> Encoder<'m> {
     }
 
     fn tick(&mut self, work: usize) -> Result<()> {
-        self.unbilled_work += work;
+        // One tick can stand for a great many gates, and those take the most time.
+        let gates = self.circuit.size();
+        self.unbilled_work += work + 2 * (gates - std::mem::replace(&mut self.billed_gates, gates));
         if self.unbilled_work < 4096 {
             return Ok(());
         }

@@ -11,6 +11,7 @@ mod program;
 mod project;
 mod proofs;
 mod published;
+mod search;
 mod snapshots;
 mod solvers;
 mod tutorial;

@@ -63,7 +63,7 @@ impl<'a> Shortcuts<'a> {
             if ending.is_some() {
                 return ending;
             }
-            if self.meters[1].spent() > allowed {
+            if self.meters[1].has_run_out() {
                 self.stage = Stage::Machine;
             }
         }

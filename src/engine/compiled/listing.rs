@@ -23,6 +23,7 @@ pub(super) struct Program {
     start: Vec<Entry>,
     steps: Vec<Entry>,
     failures: Vec<Entry>,
+    within: Vec<Entry>,
 }
 
 impl Program {
@@ -33,9 +34,9 @@ impl Program {
         let mut add = |relations: &[Relation]| -> Result<Vec<Entry>> {
             relations.iter().map(|relation| tables.add(&forest, bits, relation, budget)).collect()
         };
-        let (start, steps, failures) =
-            (add(std::slice::from_ref(&system.start))?, add(&steps)?, add(&system.failures)?);
-        Ok(Program { width: bits.len().div_ceil(32).max(1), tables, start, steps, failures })
+        let (start, steps) = (add(std::slice::from_ref(&system.start))?, add(&steps)?);
+        let (failures, within) = (add(&system.failures)?, add(&system.within)?);
+        Ok(Program { width: bits.len().div_ceil(32).max(1), tables, start, steps, failures, within })
     }
 }
 
@@ -56,6 +57,15 @@ pub(super) fn is_set(row: &[u32], bit: usize) -> bool {
 impl Listing<'_> {
     pub fn start(&self, bfs: &mut Bfs<'_, Self>) -> Result<()> {
         self.each(&mut self.worker(), &vec![0; self.program.width], &self.program.start, |state| bfs.start_from(state))
+    }
+
+    fn passes(&self, worker: &mut Worker, state: &[u32], tests: &[Entry]) -> Result<bool> {
+        let mut has_step = false;
+        self.each(worker, state, tests, |_| {
+            has_step = true;
+            Ok(false)
+        })?;
+        Ok(has_step)
     }
 
     /// Visits the end of each step from a state, until told to stop.
@@ -92,11 +102,10 @@ impl Space for Listing<'_> {
     }
 
     fn inspect(&self, worker: &mut Worker, state: &[u32], _: Option<&[u32]>, found: &mut Findings<'_>) -> Result<bool> {
-        self.each(worker, state, &self.program.failures, |_| {
+        if self.passes(worker, state, &self.program.failures)? {
             found.goal(FAILURE);
-            Ok(false)
-        })?;
-        Ok(true)
+        }
+        self.passes(worker, state, &self.program.within)
     }
 
     fn expand(&self, worker: &mut Worker, state: &[u32], found: &mut Findings<'_>) -> Result<()> {

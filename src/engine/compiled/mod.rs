@@ -18,21 +18,20 @@ use super::explicit::bfs::Bfs;
 use super::replay::Replay;
 use super::search::{ALL_REACHED, Finding};
 use super::shape::Shape;
-use crate::base::budget::Meter;
+use crate::base::budget::{Budget, Meter};
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::value::State;
 use crate::circuit::Assignment;
 use crate::diagram::Forest;
+use crate::model::{Model, Task};
 use crate::outcome::Stats;
 use layout::Layout;
 use listing::{FAILURE, Listing, Program};
 use moves::Moves;
 use relations::System;
-use std::ops::ControlFlow;
 use turns::Turns;
 
-/// The work allowed for compiling, and the most nodes that it may make.
-const COMPILATION: u64 = 40_000_000;
+/// The most nodes that compiling may make.
 const COMPILATION_NODES: usize = 1 << 20;
 /// The work allowed for one batch of the listing. It bounds the successors that are held before they are counted.
 const BATCH: u64 = 40_000_000;
@@ -49,9 +48,8 @@ pub(crate) struct Compiled<'a> {
 impl<'a> Compiled<'a> {
     /// `None` if the task does not compile for this depth, whatever the reason: the other engines will meet
     /// the same thing if it matters.
-    pub fn of(problem: Problem<'a>, depth: usize) -> Option<Compiled<'a>> {
-        let budget = &problem.budget.metered(&Meter::new(COMPILATION));
-        let mut shape = Shape::of(problem.model, problem.task, budget, depth).ok()??;
+    pub fn of(model: &'a Model, task: &Task, budget: &Budget, depth: usize) -> Option<Compiled<'a>> {
+        let mut shape = Shape::of(model, task, budget, depth).ok()??;
         let moves = Moves::of(&mut shape).ok()??;
         let layout = Layout::of(&shape.encoder.circuit, &moves);
         tracing::debug!("compiling {} moves on {} bits", moves.steps.len(), layout.bits.len());
@@ -68,9 +66,10 @@ impl<'a> Compiled<'a> {
         let mut turns = Turns::new(&self.system, &self.layout.parts, budget);
         let mut bfs = Bfs::new(&listing, self.program.width, 1, listing.budget);
         let most_states = budget.limits.memory / MEMORY_SHARE / (4 * self.program.width as u64 + 16);
+        // The listing is ended by taking its allowance away.
         let mut pause = |states: usize| {
-            meter.allow(if states as u64 > most_states { 0 } else { meter.spent() + BATCH });
-            turns.catch_up(meter.spent()).map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+            let goes_on = turns.catch_up(meter.spent()).is_none() && states as u64 <= most_states;
+            meter.allow(if goes_on { meter.spent() + BATCH } else { 0 });
         };
         let ended = listing.start(&mut bfs).and_then(|()| bfs.run_with_pauses(Some(depth), &mut pause));
         let too_many = || Error::GaveUp(Diagnostic::new("there are too many states to list"));
@@ -88,7 +87,9 @@ impl<'a> Compiled<'a> {
             return Some(Finding { end: Ok(Some(found)), complete_depth, ..finding });
         }
         drop(bfs);
-        if let Some(nodes) = turns.catch_up(if finding.end.is_ok() { 0 } else { u64::MAX }) {
+        if finding.end.is_err()
+            && let Some(nodes) = turns.catch_up(u64::MAX)
+        {
             finding.stats.counts = vec![("nodes", nodes as u64)];
             (finding.end, finding.complete_depth, finding.at_every_depth) = (Ok(None), Some(depth), Some(ALL_REACHED));
         }
@@ -97,7 +98,7 @@ impl<'a> Compiled<'a> {
 
     /// Whether the closure alone shows that no reachable state fails.
     #[cfg(test)]
-    pub fn is_closed(&self, budget: &crate::base::budget::Budget) -> bool {
+    pub fn is_closed(&self, budget: &Budget) -> bool {
         Turns::new(&self.system, &self.layout.parts, budget).catch_up(u64::MAX).is_some()
     }
 

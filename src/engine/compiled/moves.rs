@@ -84,6 +84,8 @@ pub(super) struct Moves {
     /// That Init may need an undefined value.
     pub trouble: Lit,
     pub steps: Vec<Move>,
+    /// That the state is within the constraints. Each step has this in its guard.
+    pub goes_on: Lit,
     /// That something is wrong in the state, or that a step from it leaves the shape.
     pub failure: Lit,
 }
@@ -110,6 +112,13 @@ impl Moves {
             failures.push(encoder.circuit.and(guard, !stays));
             steps.push(step);
         }
-        Ok(Some(Moves { state, start, trouble: initial.trouble, steps, failure: encoder.circuit.any(failures) }))
+        Ok(Some(Moves {
+            state,
+            start,
+            trouble: initial.trouble,
+            steps,
+            goes_on,
+            failure: encoder.circuit.any(failures),
+        }))
     }
 }

@@ -21,6 +21,8 @@ pub(super) struct System {
     pub relations: Vec<Relation>,
     /// They write nothing. A state fails if one of them has a step from it.
     pub failures: Vec<Relation>,
+    /// Likewise for the states that are within the constraints.
+    pub within: Vec<Relation>,
 }
 
 impl Relation {

@@ -29,10 +29,15 @@ impl Translation<'_> {
         if start.step == Diagram::FALSE || !self.tests(moves.trouble)?.is_empty() {
             return Ok(None);
         }
-        let failures = self.tests(moves.failure)?;
+        let (failures, within) = (self.tests(moves.failure)?, self.tests(moves.goes_on)?);
         let relations = moves.steps.iter().map(|step| self.relation(step)).collect::<Attempt<_>>()?;
-        let mut system = System { forest: self.forest, start, relations, failures };
-        let all = system.relations.iter_mut().chain(&mut system.failures).chain([&mut system.start]);
+        let mut system = System { forest: self.forest, start, relations, failures, within };
+        let all = system
+            .relations
+            .iter_mut()
+            .chain(&mut system.failures)
+            .chain(&mut system.within)
+            .chain([&mut system.start]);
         system.forest.keep_only(all.map(|relation| &mut relation.step).collect());
         Ok(Some(system))
     }

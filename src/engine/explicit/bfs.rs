@@ -6,7 +6,7 @@
 use super::store::Rows;
 use crate::base::budget::{Budget, in_parallel};
 use crate::base::error::{Diagnostic, Error, Result};
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -158,22 +158,19 @@ impl<'s, S: Space> Bfs<'s, S> {
 
     /// Searches runs of at most `depth` steps.
     pub fn run(&mut self, depth: Option<usize>) -> Result<()> {
-        self.run_with_pauses(depth, &mut |_| ControlFlow::Continue(()))
+        self.run_with_pauses(depth, &mut |_| ())
     }
 
-    /// As [`Bfs::run`], but before each batch `pause` hears how many states there are, and may end the search.
-    pub fn run_with_pauses(
-        &mut self,
-        depth: Option<usize>,
-        pause: &mut dyn FnMut(usize) -> ControlFlow<()>,
-    ) -> Result<()> {
+    /// As [`Bfs::run`], but before each batch `pause` hears how many states there are.
+    pub fn run_with_pauses(&mut self, depth: Option<usize>, pause: &mut dyn FnMut(usize)) -> Result<()> {
         self.inspect_new(0)?;
         let mut frontier = 0..self.states.len();
         loop {
             let last_level = depth == Some(self.level);
             let mut whole = !last_level;
             for start in frontier.clone().step_by(BATCH) {
-                if self.outlook() == Outlook::Done || pause(self.states.len()).is_break() {
+                pause(self.states.len());
+                if self.outlook() == Outlook::Done {
                     return Ok(());
                 }
                 if self.states.len() >= BATCH {
