@@ -60,7 +60,7 @@ def compare(source: Path, row: Row, timeout: float, whole_search: bool) -> Compa
         if report.get("verdict") != VERDICTS[row["expect"]]:
             raise SystemExit(f"{row['id']}: indcheck answered {report.get('verdict', 'nothing')}")
         scope, stats = report["scope"], report["stats"]
-        size = next((f"{stats[unit]} {unit}" for unit in ("clauses", "states") if unit in stats), "")
+        size = next((f"{stats[unit]} {unit}" for unit in ("clauses", "states", "nodes") if unit in stats), "")
         named = [row["property"]] if row["property"] != "-" else []
         on_states = [name for name in named if name in scope["properties"]]
         goals = (scope["invariants"] + on_states, [name for name in named if name not in on_states])
@@ -84,7 +84,7 @@ def report(corpus: Path, only: str, timeout: float, whole_search: bool) -> None:
             bounds = sum(result.other.timed_out for result in own if result.other)
             worst = min(ratios, key=ratios.__getitem__)
             print(
-                f"\n{title}: {statistics.geometric_mean(ratios.values()):.0f} times as fast as TLC (geometric mean of "
-                f"{len(ratios)} rows, {bounds} of them lower bounds; TLC cannot run {len(own) - len(ratios)} more). "
+                f"\n{title}: {statistics.geometric_mean(ratios.values()):.0f} times as fast as TLC as a geometric "
+                f"mean (rows: {len(ratios)}; lower bounds: {bounds}; left out: {len(own) - len(ratios)}). "
                 f"The least ratio is {ratios[worst]:.1f}, on {worst}."
             )
