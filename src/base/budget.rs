@@ -111,6 +111,13 @@ impl Budget {
         child
     }
 
+    /// The work that is still allowed, and a budget that does not count it. Threads that work at the same time divide
+    /// that between them, since the clock would decide their shares of one meter.
+    pub fn unmetered(&self) -> (u64, Budget) {
+        let left = self.meters.iter().map(|meter| meter.allowed.load(Relaxed).saturating_sub(meter.spent()));
+        (left.min().unwrap_or(u64::MAX), Budget { meters: Vec::new(), ..self.clone() })
+    }
+
     /// As [`Budget::check`], after counting some work.
     pub fn spend(&self, work: u64) -> Result<()> {
         for meter in &self.meters {

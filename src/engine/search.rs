@@ -1,6 +1,6 @@
 //! The search for a shortest failing run, by either engine or by a race between the two.
 
-use super::compiled::Compiled;
+use super::compiled::{COMPILATION, Compiled};
 use super::replay::Replay;
 use super::{Problem, bounded, explicit};
 use crate::base::budget::{Meter, in_parallel};
@@ -12,9 +12,6 @@ use std::time::Instant;
 
 /// The work that the explicit engine may do before the symbolic one is started at all.
 const HEAD_START: u64 = 40_000;
-
-/// The most work that compiling the steps may take.
-const COMPILATION: u64 = 100_000_000;
 
 /// How long a unit of work takes in the evaluator and in the encoder or the solver, as a ratio.
 const WEIGHTS: [u64; 2] = [1, 2];
@@ -62,15 +59,19 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
     if quick.end.is_ok() {
         return Ok(quick);
     }
-    let meters = [Meter::new(u64::MAX), Meter::new(u64::MAX)];
+    let (allowance, budget) = problem.budget.unmetered();
+    // Shares that take equally long.
+    let shares = [0, 1].map(|own| allowance / (WEIGHTS[0] + WEIGHTS[1]) * WEIGHTS[1 - own]);
+    let meters = shares.map(Meter::new);
     let cost = |own: usize| meters[own].spent() * WEIGHTS[own];
     let mut findings = in_parallel(2, |own| {
+        let problem = Problem { budget: &budget, ..problem };
         let finding = match own {
             0 => by_listing(problem, depth, &meters[own]),
             _ => bounded::search(Problem { budget: &problem.budget.metered(&meters[own]), ..problem }, depth),
         };
         if finding.end.is_ok() {
-            meters[1 - own].allow(cost(own) / WEIGHTS[1 - own]);
+            meters[1 - own].allow(shares[1 - own].min(cost(own) / WEIGHTS[1 - own]));
         }
         tracing::debug!("engine {own} ended after {} units of work", meters[own].spent());
         (own, finding)
@@ -83,7 +84,10 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
         Err(Error::GaveUp(_)) => (3, u64::MAX - finding.complete_depth.map_or(0, |depth| depth as u64 + 1)),
         Err(Error::Input(_)) => (4, 0),
     });
-    Ok(findings.swap_remove(0).1)
+    let (winner, finding) = findings.swap_remove(0);
+    // The finding stands even if this uses up the allowance.
+    let _ = problem.budget.spend(WEIGHTS.iter().map(|weight| cost(winner) / weight).sum());
+    Ok(finding)
 }
 
 /// The evaluator searches while the steps are compiled. If that takes less work, it gives way to the compiled steps.
@@ -152,4 +156,30 @@ fn conclude(problem: Problem<'_>, finding: Finding, depth: usize) -> Outcome {
     outcome.scope.exhaustive = outcome.verdict == Verdict::Holds && finding.at_every_depth.is_some();
     outcome.scope.bounds = finding.bounds;
     Outcome { stats: finding.stats, ..outcome }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::budget::Budget;
+    use crate::base::request::Settings;
+    use crate::eval::tests::load;
+
+    #[test]
+    fn a_race_within_an_allowance_gets_equally_far_in_every_run() {
+        let text = r"Init == x = 1 /\ y = 1
+            Next == \E k \in 1..3 : x' = (x * 7 + y + k) % 1009 /\ y' = (y * 5 + x) % 1013
+            Inv == x * y # 1008 * 1012";
+        let (model, task) = load(text, "INVARIANT Inv");
+        let race = |_| {
+            let meter = Meter::new(300_000);
+            let budget = &Budget::default().metered(&meter);
+            let problem = Problem { model: &model, task: &task, settings: &Settings::default(), budget };
+            let outcome = shortest_failure(problem, 1000).unwrap();
+            (outcome.verdict, outcome.scope.depth, outcome.stats.counts, meter.spent())
+        };
+        let runs = in_parallel(6, race).unwrap();
+        assert!(matches!(runs[0], (Verdict::Unknown, Some(1..), _, 200_000..)), "{runs:?}");
+        assert!(runs.iter().all(|run| *run == runs[0]), "{runs:?}");
+    }
 }

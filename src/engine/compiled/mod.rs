@@ -31,6 +31,8 @@ use moves::Moves;
 use relations::System;
 use turns::Turns;
 
+/// The work to allow for compiling. Without a limit it may never end, as when each step doubles a sequence.
+pub(crate) const COMPILATION: u64 = 100_000_000;
 /// The most nodes that compiling may make.
 const COMPILATION_NODES: usize = 1 << 20;
 /// The work allowed for one batch of the listing. It bounds the successors that are held before they are counted.
