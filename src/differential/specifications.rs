@@ -2,13 +2,10 @@
 
 use super::generator::{Generator, PRELUDE, Type};
 use super::{for_seeds, load, setting};
-use crate::base::budget::{Budget, Meter};
+use crate::base::budget::Budget;
 use crate::base::request::{EngineChoice, Settings};
 use crate::base::value::{State, Value};
-use crate::engine::{
-    self,
-    compiled::{COMPILATION, Compiled},
-};
+use crate::engine::{self, compiled::Compiled};
 use crate::eval::Evaluator;
 use crate::model::{Conjunct, Expr, Model, Task};
 use crate::outcome::{Outcome, Verdict};
@@ -240,7 +237,7 @@ fn compare_compiled(seed: u64) -> Option<Option<usize>> {
     let (budget, depth) = (Budget::default(), [DEPTH, 60][seed as usize % 2]);
     let settings = Settings { engine: EngineChoice::Explicit, depth: Some(depth), ..Settings::default() };
     let problem = engine::Problem { model: &model, task: &task, settings: &settings, budget: &budget };
-    let compiled = Compiled::of(&model, &task, &budget.metered(&Meter::new(COMPILATION)), depth)?;
+    let compiled = Compiled::of(&model, &task, &budget, depth)?;
     let (found, explicit) = (compiled.search(problem, depth)?, engine::bmc(&model, &task, &settings, &budget));
     let (steps, context) = (found.end.unwrap().map(|run| run.steps.len()), format!("seed {seed}\n{text}{config}"));
     assert_eq!(

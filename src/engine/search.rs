@@ -1,6 +1,6 @@
 //! The search for a shortest failing run, by either engine or by a race between the two.
 
-use super::compiled::{COMPILATION, Compiled};
+use super::compiled::Compiled;
 use super::replay::Replay;
 use super::{Problem, bounded, explicit};
 use crate::base::budget::{Meter, in_parallel};
@@ -94,14 +94,14 @@ fn race(problem: Problem<'_>, depth: usize) -> Result<Finding> {
 fn by_listing(problem: Problem<'_>, depth: usize, meter: &Arc<Meter>) -> Finding {
     let Problem { model, task, budget, .. } = problem;
     let metered = Problem { budget: &budget.metered(meter), ..problem };
-    let (evaluating, compiling) = (Meter::new(u64::MAX), Meter::new(COMPILATION));
+    let (evaluating, compiling) = (Meter::new(u64::MAX), Meter::new(u64::MAX));
     let cost_of_compiling = || compiling.spent() * WEIGHTS[1] / WEIGHTS[0];
     let (evaluated, compiled) = (OnceLock::new(), OnceLock::new());
     let ran = in_parallel(2, |own| {
         if own == 0 {
             let budget = &metered.budget.metered(&evaluating);
             evaluated.get_or_init(|| explicitly(Problem { budget, ..problem }, depth));
-            compiling.allow(COMPILATION.min(evaluating.spent() * WEIGHTS[0] / WEIGHTS[1]));
+            compiling.allow(evaluating.spent() * WEIGHTS[0] / WEIGHTS[1]);
         } else if let Some(steps) = Compiled::of(model, task, &budget.metered(&compiling), depth) {
             compiled.get_or_init(|| steps);
             evaluating.allow(cost_of_compiling());

@@ -31,8 +31,8 @@ use moves::Moves;
 use relations::System;
 use turns::Turns;
 
-/// The work to allow for compiling. Without a limit it may never end, as when each step doubles a sequence.
-pub(crate) const COMPILATION: u64 = 100_000_000;
+/// The work allowed for compiling. Without a limit it may never end, as when each step doubles a sequence.
+const COMPILATION: u64 = 100_000_000;
 /// The most nodes that compiling may make.
 const COMPILATION_NODES: usize = 1 << 20;
 /// The work allowed for one batch of the listing. It bounds the successors that are held before they are counted.
@@ -51,6 +51,7 @@ impl<'a> Compiled<'a> {
     /// `None` if the task does not compile for this depth, whatever the reason: the other engines will meet
     /// the same thing if it matters.
     pub fn of(model: &'a Model, task: &Task, budget: &Budget, depth: usize) -> Option<Compiled<'a>> {
+        let budget = &budget.metered(&Meter::new(COMPILATION));
         let mut shape = Shape::of(model, task, budget, depth).ok()??;
         let moves = Moves::of(&mut shape).ok()??;
         let layout = Layout::of(&shape.encoder.circuit, &moves);
