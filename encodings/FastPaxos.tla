@@ -19,7 +19,7 @@ none == CHOOSE v : v \notin Val \cup {any}     \* the coordinator has not picked
 
 ASSUME FastRoundsAreRounds == FastNum \subseteq RNum
 ASSUME RoundsHaveCoordinators == \A i \in RNum : CoordOf(i) \in Coord
-ASSUME QuorumsAreAcceptors == \A i \in RNum : \A Q \in Quorum(i) : Q \subseteq Acceptor
+ASSUME QuorumsAreAcceptors == \A i \in RNum : Quorum(i) \subseteq SUBSET Acceptor
 ASSUME QuorumsIntersect == \A i, j \in RNum : \A Q \in Quorum(i), R \in Quorum(j) : \E a \in Q : a \in R
 ASSUME FastQuorumsIntersect ==
   \A i \in RNum, j \in FastNum : \A Q \in Quorum(i), R, S \in Quorum(j) : \E a \in Q : a \in R /\ a \in S

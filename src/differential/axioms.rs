@@ -80,6 +80,93 @@ fn no_strategy_refutes_what_the_evaluator_computes() {
     assert!(2 * tried.iter().filter(|&&is_tried| is_tried).count() as u64 >= count);
 }
 
+const RECURSIONS: &str = r"
+RECURSIVE Up(_, _), Down(_), Fact(_), Items(_), Weigh(_), Loops(_), Sizes(_)
+Up(i, k) == IF i > k THEN 0 ELSE i + Up(i + 1, k)
+Down(k) == IF k = 0 THEN 5 ELSE Down(k - 1) + 2 * k
+Fact(k) == IF k <= 1 THEN 1 ELSE 2 * Fact(k - 2) + k
+Items(s) == IF s = <<>> THEN 1 ELSE Head(s) + Items(Tail(s))
+Weigh(S) == IF S = {} THEN 0 ELSE LET x == CHOOSE y \in S : TRUE IN x + Weigh(S \ {x})
+Sizes(S) == IF S = {} THEN 0 ELSE LET x == CHOOSE y \in S : TRUE IN Cardinality(S) + Sizes(S \ {x})
+Loops(k) == IF k = 100 THEN Loops(k) + 1 ELSE 0
+Even[k \in Nat] == k = 0 \/ ~Even[k - 1]
+Nine == [i \in 1..N |-> i]";
+
+/// Expressions whose axioms cannot be simplified away, since they read the constant `N`.
+const MEASURED: [&str; 24] = [
+    r"{i \in 1..N : i % 2 = 0}",
+    r"{i % 3 : i \in 1..N}",
+    r"((1..N) \cup {0}) \ {N}",
+    r"(2..N - 6) \X Node",
+    "Up(3, N)",
+    "Up(N + 1, 4)",
+    "Down(N)",
+    "Fact(N)",
+    "Items(Nine)",
+    "Items(Append(Tail(Nine), -4))",
+    "Weigh(-2..N)",
+    "Sizes(7..N)",
+    "Even[N - 6]",
+    "Loops(N + 90)",
+    "2 ^ (N - 6)",
+    "FoldSet(LAMBDA i, total : total - i, 3, 1..N)",
+    "FoldSet(LAMBDA i, total : i - total, 3, 7..N)",
+    "FoldSet(LAMBDA i, top : IF i > top THEN i ELSE top, 0, 1..N)",
+    r"FoldSet(LAMBDA i, all : all /\ i < 9, TRUE, 1..N)",
+    r"FoldSet(LAMBDA i, seen : (seen \ {i - 1}) \cup {i}, {}, 1..N)",
+    "FoldLeft(LAMBDA total, i : IF i > 4 THEN total + i ELSE total, 0, Tail(Nine))",
+    "SelectSeq(Append(Tail(Nine), 2), LAMBDA i : i < 4)",
+    r"{Cardinality(Q) : Q \in {R \in SUBSET Node : 2 * Cardinality(R) > Cardinality(Node)}}",
+    r"{f[1] : f \in [1..N - 7 -> [v : 0..1]]}",
+];
+
+#[test]
+fn no_axiom_of_counts_sums_folds_or_recursions_refutes_the_evaluator() {
+    for_seeds(if has_z3() { MEASURED.len() as u64 } else { return }, |at| {
+        let definitions = format!("{RECURSIONS}\nE == {}", MEASURED[at as usize]);
+        let (model, _) = module(&definitions, "TRUE");
+        let body = model.definitions.iter().find(|own| own.name == "E").unwrap().body;
+        let value = Evaluator::new(&model, &Budget::default()).constant(body).ok().unwrap();
+        assert!(stays_unproved(
+            &definitions,
+            &format!("~(Node = {{a, b}} /\\ a # b /\\ N = 9 /\\ {})", facts_about(&value))
+        ));
+    });
+}
+
+/// Each claim is a theorem with the first text for `#1`, and false of the configured constants with the second.
+const NEAR_MISSES: [(&str, [&str; 2]); 14] = [
+    (r"\A A, B \in SUBSET Node : Cardinality(A) + Cardinality(B) #1 Cardinality(Node) => A \cap B # {}", [">", ">="]),
+    (
+        r"\A A, B \in SUBSET Node : Cardinality(A \cup B) + #1 = Cardinality(A) + Cardinality(B)",
+        [r"Cardinality(A \cap B)", "0"],
+    ),
+    (r"\A A \in SUBSET Node : \A x \in #1 : Cardinality(A \cup {x}) = Cardinality(A) + 1", [r"Node \ A", "Node"]),
+    (r"N > 0 => Cardinality({i \in 1..N : i > 0}) #1 N", ["=", "<"]),
+    (r"N > 0 => Cardinality({#1 : i \in 1..N}) = N", ["i + 1", "i % 2"]),
+    (r"N > 0 => Up(1, N + 1) = Up(1, N) + N + #1", ["1", "0"]),
+    (r"N > 0 => Down(N) = Down(N - 1) + #1", ["2 * N", "N"]),
+    (r"N > 0 => Items(Nine) = Items(Tail(Nine)) + #1", ["1", "2"]),
+    (r"N > 0 => Weigh(1..N) = Weigh((1..N) \ {#1}) + N", ["N", "1"]),
+    (r"N > 0 => Fact(N) >= #1", ["0", "1000"]),
+    (r"N > 0 => Even[N + 1] = #1 Even[N]", ["~", ""]),
+    (r"N > 0 => FoldSet(LAMBDA i, top : IF i > top THEN i ELSE top, 0, 1..N) = #1", ["N", "1"]),
+    (r"N > 0 => FoldSet(LAMBDA i, seen : seen \cup {i}, {}, 1..N) = #1..N", ["1", "2"]),
+    (r"N > 1 => Len(SelectSeq(Nine, LAMBDA i : i > 1)) = N - #1", ["1", "0"]),
+];
+
+#[test]
+fn a_theorem_is_proved_and_its_near_miss_is_not() {
+    for_seeds(if has_z3() { NEAR_MISSES.len() as u64 } else { return }, |at| {
+        let (claim, [right, wrong]) = NEAR_MISSES[at as usize];
+        assert!(stays_unproved(RECURSIONS, &format!("({})", claim.replace("#1", wrong))), "this is true: {claim}");
+        let (model, task) = module(RECURSIONS, &format!("({})", claim.replace("#1", right)));
+        let problem =
+            Problem { model: &model, task: &task, settings: &Settings::default(), budget: &Budget::default() };
+        assert!(unbounded::is_proved_by_any(problem, false), "this is not proved: {claim}");
+    });
+}
+
 /// Two equal functions that are written differently, and that a filter applies outside their domain where no
 /// evaluation gets to. The axioms about the two sets are in the query all the same.
 #[test]

@@ -19,6 +19,12 @@ pub(crate) trait Session {
     /// The values of integer constants after a satisfiable query.
     fn numbers(&mut self, names: &[String]) -> Result<Vec<i128>>;
 
+    /// The values of constants of any sort after a satisfiable query, each as its words without the parentheses.
+    fn values(&mut self, names: &[&str]) -> Result<Vec<String>>;
+
+    /// Drops all that has been added since the last call of this.
+    fn forget(&mut self) -> Result<()>;
+
     /// For each assumption of the last query, whether it was needed to make that unsatisfiable.
     fn core(&mut self, assumptions: &[Assumption]) -> Result<Vec<bool>>;
 }

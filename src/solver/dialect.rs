@@ -9,20 +9,12 @@ use std::path::PathBuf;
 pub(crate) enum Logic {
     Propositional,
     Integers,
-    Quantified(Instantiation),
-}
-
-/// How a solver looks for the instances of quantifiers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Instantiation {
-    /// From terms that match a pattern.
-    pub matching: bool,
-    /// From candidate models.
-    pub models: bool,
-    /// An instance is made at once if it is at most this many instances away from the query; else only when
-    /// the solver has run out of others.
-    pub eagerness: u32,
-    pub seed: u32,
+    /// Integers, datatypes and uninterpreted functions.
+    Ground {
+        is_linear: bool,
+    },
+    /// The same with quantifiers.
+    Quantified,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,17 +78,16 @@ impl Dialect {
     /// The options and the logic with which each session begins.
     pub fn preamble(self, logic: Logic) -> String {
         let options = match (self, logic) {
-            (Dialect::Z3, Logic::Quantified(Instantiation { matching, models, eagerness, seed })) => vec![
-                "auto_config false".into(),
-                format!("smt.ematching {matching}"),
-                format!("smt.mbqi {models}"),
-                format!("smt.qi.eager_threshold {eagerness}"),
-                format!("smt.random_seed {seed}"),
-            ],
-            (Dialect::Cvc5, Logic::Quantified(Instantiation { matching, models, seed, .. })) => {
-                vec![format!("e-matching {matching}"), format!("enum-inst {models}"), format!("seed {seed}")]
+            (Dialect::Z3, Logic::Ground { is_linear }) => {
+                let mut all = vec!["produce-models true", "auto_config false", "model.compact false"];
+                // The older simplex solver is several times faster on these scripts, but knows little of products.
+                all.extend(is_linear.then_some("smt.arith.solver 2"));
+                all
             }
-            _ => vec!["produce-models true".into(), "produce-unsat-assumptions true".into()],
+            (Dialect::Cvc5, Logic::Ground { .. }) => vec!["produce-models true"],
+            (Dialect::Z3, Logic::Quantified) => vec!["auto_config false", "smt.qi.eager_threshold 4"],
+            (Dialect::Cvc5, Logic::Quantified) => vec!["enum-inst true"],
+            _ => vec!["produce-models true", "produce-unsat-assumptions true"],
         };
         let options: String = options.iter().map(|option| format!("(set-option :{option})\n")).collect();
         // QF_FD selects Z3's SAT solver.

@@ -2,15 +2,16 @@
 
 use super::Answer;
 use super::conversation::{Assumption, Session};
-use super::dialect::{Dialect, Instantiation, Logic};
+use super::dialect::{Dialect, Logic};
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Error, Result};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use z3::ast::{Bool, Int};
+use z3::ast::{Ast, Bool, Int};
 use z3::{Model, Params, SatResult};
 
 pub(super) struct Linked {
     solver: z3::Solver,
+    logic: Logic,
     budget: Budget,
 }
 
@@ -32,21 +33,23 @@ impl Linked {
             let why = Diagnostic::new(format!("the linked Z3 library is too old ({version})"));
             return Err(why.help("link a newer one, or name a z3 program in INDCHECK_Z3").into());
         }
-        let solver = z3::Solver::new();
-        let mut settings = Params::new();
-        settings.set_bool("ctrl_c", false);
-        if let Logic::Quantified(Instantiation { matching, models, eagerness, seed }) = logic {
-            settings.set_bool("auto_config", false);
-            settings.set_bool("ematching", matching);
-            settings.set_bool("mbqi", models);
-            settings.set_f64("qi.eager_threshold", eagerness.into());
-            settings.set_u32("random_seed", seed);
-        }
-        solver.set_params(&settings);
-        Ok(Linked { solver, budget: budget.clone() })
+        Ok(Linked { solver: Linked::solver(logic), logic, budget: budget.clone() })
     }
 
-    fn values<T>(&self, names: &[String], read: impl Fn(&Model, &str) -> Option<T>) -> Result<Vec<T>> {
+    fn solver(logic: Logic) -> z3::Solver {
+        let (solver, mut settings) = (z3::Solver::new(), Params::new());
+        settings.set_bool("ctrl_c", false);
+        if matches!(logic, Logic::Ground { .. } | Logic::Quantified) {
+            settings.set_bool("auto_config", false);
+        }
+        if logic == (Logic::Ground { is_linear: true }) {
+            settings.set_u32("arith.solver", 2);
+        }
+        solver.set_params(&settings);
+        solver
+    }
+
+    fn read_values<T>(&self, names: &[String], read: impl Fn(&Model, &str) -> Option<T>) -> Result<Vec<T>> {
         let model = self.solver.get_model().ok_or_else(|| fault("gave no solution"))?;
         names.iter().map(|name| read(&model, name).ok_or_else(|| fault("gave a value that cannot be read"))).collect()
     }
@@ -85,11 +88,31 @@ impl Session for Linked {
     }
 
     fn truths(&mut self, names: &[String]) -> Result<Vec<bool>> {
-        self.values(names, |model, name| model.eval(&Bool::new_const(name), true)?.as_bool())
+        self.read_values(names, |model, name| model.eval(&Bool::new_const(name), true)?.as_bool())
     }
 
     fn numbers(&mut self, names: &[String]) -> Result<Vec<i128>> {
-        self.values(names, |model, name| model.eval(&Int::new_const(name), true)?.as_i64().map(i128::from))
+        self.read_values(names, |model, name| model.eval(&Int::new_const(name), true)?.as_i64().map(i128::from))
+    }
+
+    fn values(&mut self, names: &[&str]) -> Result<Vec<String>> {
+        let model = self.solver.get_model().ok_or_else(|| fault("gave no solution"))?;
+        // The library has no other way to look up a name that a script defines. Each assertion is TRUE, and is dropped again.
+        let before = self.solver.get_assertions().len();
+        self.solver.push();
+        self.solver.from_string(names.iter().map(|name| format!("(assert (= {name} {name}))")).collect::<String>());
+        let value = |equation: &Bool| Some(model.eval(&equation.nth_child(0)?, true)?.to_string());
+        let values: Option<Vec<String>> = self.solver.get_assertions().iter().skip(before).map(value).collect();
+        self.solver.pop(1);
+        let values = values
+            .filter(|values| values.len() == names.len())
+            .ok_or_else(|| fault("gave a value that cannot be read"))?;
+        Ok(values.iter().map(|value| super::program::words(value).collect::<Vec<_>>().join(" ")).collect())
+    }
+
+    fn forget(&mut self) -> Result<()> {
+        self.solver = Linked::solver(self.logic);
+        Ok(())
     }
 
     fn core(&mut self, assumptions: &[Assumption]) -> Result<Vec<bool>> {

@@ -15,6 +15,7 @@ mod smtlib;
 
 pub(crate) use cadical::Cadical;
 pub(crate) use cnf::Cnf;
+pub(crate) use conversation::Session;
 pub(crate) use prefer::{CONFLICT_LIMIT, prefer};
 pub(crate) use smtlib::{Smtlib, Wire};
 

@@ -23,6 +23,8 @@ pub(super) struct Program {
     process: Process,
     dialect: Dialect,
     budget: Budget,
+    /// Whether [`Session::forget`] has opened a scope.
+    has_scope: bool,
 }
 
 impl Program {
@@ -33,7 +35,7 @@ impl Program {
             let mut command = Command::new(&path);
             command.args(dialect.arguments(budget));
             let mut program = match Process::spawn(command) {
-                Ok(process) => Program { process, dialect, budget: budget.clone() },
+                Ok(process) => Program { process, dialect, budget: budget.clone(), has_scope: false },
                 Err(cause) => {
                     obstacle.get_or_insert(format!("cannot run {}: {cause}", path.display()));
                     continue;
@@ -88,7 +90,7 @@ impl Program {
     }
 
     /// `read` takes the words of one value.
-    fn values<T>(&self, names: &[String], read: impl Fn(&mut Words<'_>) -> Option<T>) -> Result<Vec<T>> {
+    fn read_values<T>(&self, names: &[String], read: impl Fn(&mut Words<'_>) -> Option<T>) -> Result<Vec<T>> {
         if names.is_empty() {
             return Ok(Vec::new());
         }
@@ -101,8 +103,26 @@ impl Program {
 
 type Words<'a> = dyn Iterator<Item = &'a str> + 'a;
 
-fn words(reply: &str) -> impl Iterator<Item = &str> {
+pub(super) fn words(reply: &str) -> impl Iterator<Item = &str> {
     reply.split(|c: char| c.is_whitespace() || c == '(' || c == ')').filter(|word| !word.is_empty())
+}
+
+/// The words of each `value` in a reply of the form `((term value) ...)`.
+fn second_parts(reply: &str) -> Vec<String> {
+    let (mut values, mut depth, mut start) = (Vec::new(), 0, None);
+    for (at, byte) in reply.bytes().enumerate() {
+        match (byte, depth) {
+            (b'(', _) => depth += 1,
+            (b')', 2) => {
+                values.extend(start.take().map(|start| words(&reply[start..at]).collect::<Vec<_>>().join(" ")));
+                depth -= 1;
+            }
+            (b')', _) => depth -= 1,
+            (b' ' | b'\n', 2) => start = start.or(Some(at)),
+            _ => {}
+        }
+    }
+    values
 }
 
 impl Session for Program {
@@ -117,13 +137,10 @@ impl Session for Program {
             [] => "(check-sat)".into(),
             _ => format!("(check-sat-assuming ({}))", assumptions.iter().map(literal).collect::<Vec<_>>().join(" ")),
         };
-        // Reading a large formula takes time that is no part of the search.
-        let complaints = self.ask_within("", steps.map(|_| PROMPT * 3))?;
-        if !complaints.is_empty() {
-            return Err(self.rubbish(&complaints));
-        }
+
         let limit = |steps: u32| format!("(set-option :reproducible-resource-limit {steps})");
-        let time = steps.map(|steps| PROMPT + Duration::from_secs((steps / SLOWEST_PACE).into()));
+        // Reading a large formula takes time that is no part of the search.
+        let time = steps.map(|steps| PROMPT * 3 + Duration::from_secs((steps / SLOWEST_PACE).into()));
         match self.ask_within(&format!("{}\n{query}\n{}", limit(steps.unwrap_or(0)), limit(0)), time)?.as_str() {
             "sat" => Ok(Answer::Satisfiable),
             "unsat" => Ok(Answer::Unsatisfiable),
@@ -139,14 +156,27 @@ impl Session for Program {
     }
 
     fn truths(&mut self, names: &[String]) -> Result<Vec<bool>> {
-        self.values(names, |words| words.next()?.parse().ok())
+        self.read_values(names, |words| words.next()?.parse().ok())
     }
 
     fn numbers(&mut self, names: &[String]) -> Result<Vec<i128>> {
-        self.values(names, |words| match words.next()? {
+        self.read_values(names, |words| match words.next()? {
             "-" => words.next()?.parse::<i128>().ok()?.checked_neg(),
             digits => digits.parse().ok(),
         })
+    }
+
+    fn values(&mut self, names: &[&str]) -> Result<Vec<String>> {
+        if names.is_empty() {
+            return Ok(Vec::new());
+        }
+        let reply = self.ask_within(&format!("(get-value ({}))", names.join(" ")), None)?;
+        Some(second_parts(&reply)).filter(|values| values.len() == names.len()).ok_or_else(|| self.rubbish(&reply))
+    }
+
+    fn forget(&mut self) -> Result<()> {
+        let has_scope = std::mem::replace(&mut self.has_scope, true);
+        self.add(if has_scope { "(pop 1)\n(push 1)\n" } else { "(push 1)\n" })
     }
 
     fn core(&mut self, assumptions: &[Assumption]) -> Result<Vec<bool>> {

@@ -35,8 +35,8 @@ fn a_size_that_a_reduction_picked_is_not_forgotten() {
 #[test]
 fn false_claims_have_no_proof_for_every_size() {
     if z3().is_some() {
-        fault("CountAxiom --unbounded", 4, "no proof was found that Next preserves");
-        fault("StringMask --unbounded", 4, "Next needs no undefined value");
+        fault("CountAxiom --unbounded", 3, "Not inductive");
+        fault("StringMask --unbounded", 3, "Not inductive");
         fault("StringNodes --unbounded", 3, "satisfies this CHOOSE");
         fault("OffDiagonal --unbounded", 3, "satisfies this CHOOSE");
     }
@@ -51,7 +51,7 @@ Init == x = 0 /\ y = 0
 Next == x < N /\ x' = x + 1 /\ y' = CHOOSE k \in 0..50 : k > x
 Inv == x \in 0..N";
     if z3().is_some() {
-        assert_ends(&run(body, "CONSTANT N = 2", "M --unbounded"), 4, "Next needs no undefined value");
+        assert_ends(&run(body, "CONSTANT N = 2", "M --unbounded"), 3, "Not inductive");
     }
 }
 
@@ -65,7 +65,7 @@ Init == x = 0
 Next == x < N /\ Small = Small /\ Assert(x < 10, "too far") /\ x' = x + 1
 Inv == x \in 0..N"#;
     if z3().is_some() {
-        assert_ends(&run(body, "CONSTANT N = 2", "M --unbounded"), 4, "Next needs no undefined value");
+        assert_ends(&run(body, "CONSTANT N = 2", "M --unbounded"), 3, "Not inductive");
     }
 }
 

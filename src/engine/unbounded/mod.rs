@@ -5,6 +5,7 @@
 //! and to test what a proof presumes about the constants.
 
 mod instances;
+mod missing;
 mod obligations;
 mod overrides;
 mod proof;
@@ -17,7 +18,7 @@ use crate::base::budget::Meter;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::request::{Settings, SolverChoice};
 use crate::base::value::Value;
-use crate::model::{Definition, Kind, Model, Origin, Task};
+use crate::model::{DefId, Definition, Kind, Model, Origin, Task};
 use crate::outcome::{Counterexample, Outcome, Verdict};
 use crate::solver::dialect::Logic;
 use crate::solver::session;
@@ -27,11 +28,13 @@ pub(super) use prover::Strategies;
 use stand_ins::Standing;
 
 use std::borrow::Cow;
-use std::cell::LazyCell;
+use std::cell::{LazyCell, OnceCell};
 use std::sync::Arc;
 
 /// The work allowed for the configured instance, and again for all the others together: about five seconds.
 const FINITE_WORK: u64 = 100_000_000;
+/// The work on the configured instance before the first tries at a proof.
+const FINITE_GLANCE: u64 = 2_000_000;
 const ONLY_IN_STAND_IN: &str = "The configured instance has a counterexample, but it could not be confirmed without the \
     finite stand-ins. To see it, leave out --unbounded.";
 
@@ -40,12 +43,6 @@ enum Refutation {
     None,
     OnlyInStandIn,
     Found(Box<Outcome>, Standing),
-}
-
-impl Refutation {
-    fn outcome(self) -> Option<Outcome> {
-        if let Refutation::Found(outcome, _) = self { Some(*outcome) } else { None }
-    }
 }
 
 /// The overrides that are undone for each reading of the specification.
@@ -63,35 +60,44 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
         return Err(vacuity::no_initial_state(problem));
     }
     let overrides = Overrides::of(model, budget);
-    let configured = refute_on(problem, &overrides, &Meter::new(FINITE_WORK));
-    let task = unconstrained(task);
+    let glance = Meter::new(FINITE_GLANCE);
+    let first = refute_on(problem, &overrides, &glance);
+    let (given, task) = (problem, unconstrained(task));
     let problem = Problem { task: &task, ..problem };
-    let refusal = match configured {
+    match first {
         Ok(Refutation::Found(refuted, Standing::Real)) => {
             return with_obligations_emitted(problem, &overrides, *refuted);
         }
         Err(error @ Error::Internal(_)) => return Err(error),
-        Err(ref error @ Error::Input(_)) if is_configured(model) => Some(error.clone()),
-        _ => None,
-    };
-    let leaves_a_stand_in = matches!(configured, Ok(Refutation::OnlyInStandIn));
-    let refutation = LazyCell::new(|| {
-        configured.ok().and_then(Refutation::outcome).or_else(|| refute_on_some_instance(problem, &overrides))
+        _ => {}
+    }
+    let configured = LazyCell::new(|| match first {
+        Ok(Refutation::None) | Err(_) if glance.has_run_out() => refute_on(given, &overrides, &Meter::new(FINITE_WORK)),
+        first => first,
     });
-    let proved = prove(problem, &overrides, &mut || refutation.clone());
-    let mut outcome = match proved {
+    let refusal =
+        || configured.as_ref().err().filter(|error| matches!(error, Error::Input(_)) && is_configured(model)).cloned();
+    let refutation = OnceCell::new();
+    let mut refute = |sizes: &[&[(DefId, i64)]]| {
+        let search = || match &*configured {
+            Ok(Refutation::Found(refuted, _)) => Some(Outcome::clone(refuted)),
+            _ => refute_on_some_instance(problem, &overrides, sizes),
+        };
+        refutation.get_or_init(search).clone()
+    };
+    let mut outcome = match prove(problem, &overrides, &mut refute) {
         Ok(proof) if proof.outcome.verdict == Verdict::Holds && !proof.presumes => proof.outcome,
         Err(error @ (Error::Input(_) | Error::Internal(_))) => return Err(error),
-        _ if let Some(refuted) = &*refutation => return Ok(refuted.clone()),
+        _ if let Some(refuted) = refute(&[]) => return Ok(refuted),
         // What it presumes cannot be tested on the configured instance, and may be just what is wrong there.
-        Ok(proof) if let (true, Some(refusal)) = (proof.presumes, &refusal) => return Err(refusal.clone()),
+        Ok(proof) if let (true, Some(refusal)) = (proof.presumes, refusal()) => return Err(refusal),
         Ok(proof) => proof.outcome,
         Err(gave_up) => gave_up.into(),
     };
     if outcome.verdict == Verdict::Unknown {
-        refusal.map_or(Ok(()), Err)?;
+        refusal().map_or(Ok(()), Err)?;
         outcome.hints.extend(hint(problem));
-        outcome.hints.extend(leaves_a_stand_in.then(|| ONLY_IN_STAND_IN.into()));
+        outcome.hints.extend(matches!(*configured, Ok(Refutation::OnlyInStandIn)).then(|| ONLY_IN_STAND_IN.into()));
     }
     outcome.scope.unbounded = true;
     outcome.scope.assumptions.splice(0..0, overrides.sentences(model));
@@ -101,7 +107,7 @@ pub(crate) fn check(problem: Problem<'_>) -> Result<Outcome> {
 /// Writes the obligations if `--emit-smt` asks for them. Whether they can be proved has no bearing on the verdict.
 fn with_obligations_emitted(problem: Problem<'_>, overrides: &Overrides, mut refuted: Outcome) -> Result<Outcome> {
     if problem.settings.emit_smt.is_some()
-        && let Err(error) = prove(problem, overrides, &mut || Some(Outcome::default()))
+        && let Err(error) = prove(problem, overrides, &mut |_| Some(Outcome::default()))
     {
         refuted.warnings.push(scope::unfinished("--emit-smt", error)?);
     }
@@ -115,16 +121,34 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
     if vacuity::has_initial_state(problem, &[]) != Some(true) {
         return None;
     }
+    let settings = &Settings { emit_smt: None, ..problem.settings.clone() };
+    let attempt = |model: &Model, strategies| {
+        let mut model = Cow::Borrowed(model);
+        let hypothesis = Hypothesis::stated(problem, &mut model).ok()?;
+        let proof =
+            proof::attempt(Problem { model: &model, settings, ..problem }, &hypothesis, strategies, &mut |_| None)
+                .ok()?;
+        let mut outcome = Outcome { message: proof.outcome.message.replace(" for every size", ""), ..proof.outcome };
+        outcome.scope.assumptions = hypothesis.additions(&model);
+        (!proof.presumes && proof.has_example).then_some(outcome)
+    };
+    // The formulas for every size are often the smaller ones. The configured constants satisfy all that their proof takes
+    // for granted, so it is one for them.
+    let is_plain =
+        |constant: &Definition| matches!(constant.origin, Origin::Constant) && constant.parameters.is_empty();
+    if longest > Strategies::Quick
+        && is_configured(problem.model)
+        && problem.model.definitions.iter().any(is_plain)
+        && let Some(proved) =
+            attempt(&Overrides::of(problem.model, problem.budget).undo(problem.model, &[]), Strategies::Quick)
+                .filter(|outcome| outcome.verdict == Verdict::Holds)
+    {
+        return Some(proved);
+    }
     let mut model = problem.model.clone();
     model.definitions.iter_mut().for_each(|definition| definition.origin = Origin::Written);
     model.assumptions.clear();
-    let mut model = Cow::Owned(model);
-    let hypothesis = Hypothesis::stated(problem, &mut model).ok()?;
-    let settings = Settings { emit_smt: None, ..problem.settings.clone() };
-    let problem = Problem { model: &model, settings: &settings, ..problem };
-    let proof = proof::attempt(problem, &hypothesis, longest, &mut || None).ok()?;
-    let message = proof.outcome.message.replace(" for every size", "");
-    (!proof.presumes).then_some(Outcome { message, ..proof.outcome })
+    attempt(&model, longest)
 }
 
 /// A sentence for a failed induction whose counterexamples all exist only because a finite set stands in for an infinite one.
@@ -153,7 +177,7 @@ pub(crate) fn is_proved_briefly(problem: Problem<'_>) -> bool {
 /// Whether some strategy proves the goals of the invariant, with no look at a finite instance.
 #[cfg(test)]
 pub(crate) fn is_proved_by_any(problem: Problem<'_>, with_long_tries: bool) -> bool {
-    let strategies = if with_long_tries { Strategies::Full } else { Strategies::Brief };
+    let strategies = if with_long_tries { Strategies::Full } else { Strategies::Quick };
     let mut model = Cow::Borrowed(problem.model);
     let Ok(hypothesis) = Hypothesis::stated(problem, &mut model) else { return false };
     let is_proved = |sorts| {
@@ -168,11 +192,7 @@ fn unconstrained(task: &Task) -> Task {
 }
 
 /// Proves the specification as written and then, if the configuration changes its behaviour, as changed.
-fn prove(
-    problem: Problem<'_>,
-    overrides: &Overrides,
-    refute: &mut dyn FnMut() -> Option<Outcome>,
-) -> Result<proof::Proof> {
+fn prove(problem: Problem<'_>, overrides: &Overrides, refute: &mut proof::Refute<'_>) -> Result<proof::Proof> {
     let mut attempt = |undone: &[Purpose], settings: &Settings| {
         let mut model = Cow::Owned(overrides.undo(problem.model, undone));
         let hypothesis = Hypothesis::stated(problem, &mut model)?;
@@ -226,13 +246,19 @@ fn refute_on(problem: Problem<'_>, overrides: &Overrides, meter: &Arc<Meter>) ->
     Ok(Refutation::Found(Box::new(outcome), best))
 }
 
-fn refute_on_some_instance(problem: Problem<'_>, overrides: &Overrides) -> Option<Outcome> {
+fn refute_on_some_instance(problem: Problem<'_>, overrides: &Overrides, sizes: &[&[(DefId, i64)]]) -> Option<Outcome> {
     let meter = Meter::new(FINITE_WORK);
     let budget = problem.budget.metered(&meter);
     let instances = Instances::of(problem.model, problem.budget);
-    let mut affordable = instances.ascending().take_while(|_| budget.check().is_ok());
-    let mut outcome = affordable
-        .find_map(|model| refute_on(Problem { model: &model, ..problem }, overrides, &meter).ok()?.outcome())?;
+    let mut affordable = instances.ascending(sizes).take_while(|_| budget.check().is_ok());
+    let mut outcome =
+        affordable.find_map(|model| match refute_on(Problem { model: &model, ..problem }, overrides, &meter) {
+            Ok(Refutation::Found(mut outcome, _)) => {
+                outcome.hints.extend(instances.missing_assumption(&model));
+                Some(*outcome)
+            }
+            _ => None,
+        })?;
     let note = "The proof for every size failed. This is the smallest instance tried that has a counterexample; \
                 it satisfies the ASSUMEs, and ignores any CONSTRAINT.";
     outcome.scope.notes.push(note.into());

@@ -1,14 +1,15 @@
 //! The obligations of an induction, as first-order queries.
 
-use crate::base::error::{Diagnostic, Result};
+use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::source::Span;
 use crate::base::value::Value;
 use crate::engine::Problem;
 use crate::engine::induction::Hypothesis;
 use crate::eval::Evaluator;
 use crate::first_order::{Defined, Judgement, Premise, Query, Relevance, State, Steps, Term, Theory, Translator};
-use crate::model::{Conjunct, Expr, Kind, Model, Op, Origin};
+use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op, Origin};
 use crate::outcome::{Obligation, ObligationKind, Status};
+use rustc_hash::FxHashMap;
 
 /// One cell of the table or, with no conjunct, the claim that the action of a column is defined.
 pub(super) struct ProofGoal {
@@ -16,9 +17,15 @@ pub(super) struct ProofGoal {
     pub queries: Vec<Query>,
     /// What is not essential to the claim, but is needed for everything in it to be defined.
     pub presumptions: Vec<Query>,
+    /// Why it has no first-order form, if it has none.
+    pub obstacle: Option<Error>,
 }
 
 impl ProofGoal {
+    fn new(obligation: Obligation) -> ProofGoal {
+        ProofGoal { obligation, queries: Vec::new(), presumptions: Vec::new(), obstacle: None }
+    }
+
     pub fn is_about_action(&self) -> bool {
         self.obligation.conjunct.is_empty()
     }
@@ -32,6 +39,8 @@ pub(super) struct Obligations {
     /// For each action, that it has no step from a state that satisfies the invariant.
     pub never_fires: Vec<(Obligation, Query)>,
     pub warnings: Vec<Diagnostic>,
+    /// Whether the configured constants satisfy every ASSUME.
+    pub has_example: bool,
 }
 
 /// How the state before a step is encoded. Both ways give the same claims in the same order.
@@ -54,7 +63,10 @@ struct Premises {
 
 impl Premises {
     fn for_goal(&self, goal: Option<Expr>) -> Vec<Premise> {
-        let ranked = |&(premise, source): &(Premise, Option<Expr>)| match source.is_some() && source == goal {
+        let ranked = |&(premise, source): &(Premise, Option<Expr>)| match source.is_some()
+            && source == goal
+            && premise.relevance != Relevance::Types
+        {
             true => Premise { relevance: Relevance::Likely, ..premise },
             false => premise,
         };
@@ -62,10 +74,10 @@ impl Premises {
     }
 
     /// A presumption is not a premise of anything: if it were false, everything would follow from it.
-    fn claim_defined(&self, defined: Defined, claim: &mut ProofGoal) {
+    fn claim_defined(&self, translator: &mut Translator<'_>, defined: Defined, claim: &mut ProofGoal) {
         let premises = [&self.for_goal(None)[..], &self.defined].concat();
-        claim.presumptions.push(Query::new(&premises, defined.presumable));
-        claim.queries.push(Query::new(&premises, defined.essential));
+        claim.presumptions.push(translator.query(&premises, defined.presumable));
+        claim.queries.push(translator.query(&premises, defined.essential));
     }
 }
 
@@ -87,6 +99,8 @@ struct Builder<'a> {
     never_fires: Vec<(Obligation, Query)>,
     /// What the other obligations show of the state after every step. A property of steps may rest on it.
     established: Vec<(Expr, Relevance)>,
+    /// The conjuncts that have no first-order form, with the reason.
+    obstacles: FxHashMap<Expr, Error>,
 }
 
 /// A goal, and whether it is about the step and not about the state after it.
@@ -97,7 +111,8 @@ impl Obligations {
     pub fn of(problem: Problem<'_>, hypothesis: &Hypothesis, sorts: Sorts) -> Result<Obligations> {
         let Problem { model, task, settings, budget } = problem;
         budget.announce("encoding the obligations for every size".into());
-        let mut translator = Translator::new(model, budget);
+        let mut translator = Translator::new(model, settings.undefined, budget);
+        translator.examples = examples(problem);
         translator.lists_small_sets = sorts == Sorts::Many;
         let before = match sorts {
             Sorts::Many => {
@@ -116,13 +131,15 @@ impl Obligations {
             before: before.clone(),
             claims: Vec::new(),
             never_fires: Vec::new(),
+            obstacles: FxHashMap::default(),
         };
+        let (warnings, mut example) = builder.assume()?;
         let invariant = builder.premises(Premises::default(), &hypothesis.conjuncts)?;
         let constrained = builder.premises(invariant.clone(), &task.constraints)?;
         let is_wanted = |name: &String| settings.actions.is_empty() || settings.actions.contains(name);
         let of_state = |conjunct| (conjunct, false);
 
-        let initial = builder.translator.steps(task.init.formula, None)?;
+        let initial = builder.translator.steps(task.init.formula, None);
         if is_wanted(&task.init.name) {
             let goals: Vec<Goal<'_>> = hypothesis
                 .conjuncts
@@ -136,46 +153,77 @@ impl Obligations {
         }
         let of_step = task.steps.iter().chain(&hypothesis.constraints_on_step).map(|conjunct| (conjunct, true));
         let goals: Vec<Goal<'_>> = hypothesis.conjuncts.iter().map(of_state).chain(of_step).collect();
-        let mut results = initial.branches.clone();
+        let mut results = initial.as_ref().map(|initial| initial.branches.clone()).ok();
         for action in task.actions.iter().filter(|action| is_wanted(&action.name)) {
-            let steps = builder.translator.steps(action.formula, Some(&before))?;
+            let steps = builder.translator.steps(action.formula, Some(&before));
             let column = builder.column(ObligationKind::Step, Some((&action.name, action.span)));
             builder.add_steps(&column, &constrained, &steps, &goals)?;
-            results.extend(steps.branches);
+            results = results.zip(steps.ok()).map(|(earlier, steps)| [earlier, steps.branches].concat());
         }
         if settings.actions.is_empty() {
             let goals: Vec<Goal<'_>> = hypothesis.consequences.iter().map(of_state).collect();
             let column = builder.column(ObligationKind::Implication, None);
-            builder.add_goals(&column, &invariant, &[(Term::TRUE, before.clone())], &goals)?;
+            builder.add_goals(&column, &invariant, Ok(&[(Term::TRUE, before.clone())]), &goals)?;
         }
 
-        let (warnings, mut example) = builder.assume_facts()?;
-        let Builder { mut translator, claims, never_fires, .. } = builder;
-        if settings.actions.is_empty() {
+        let (Builder { mut translator, claims, never_fires, .. }, has_example) = (builder, example.is_empty());
+        // The configured values show that it contradicts nothing.
+        for id in translator.constants().into_iter().filter(|_| has_example) {
+            if matches!(translator.examples.get(&id), Some(Value::Set(_))) {
+                translator.assume_finite(id)?;
+            }
+        }
+        if let Some(results) = results.filter(|_| settings.actions.is_empty()) {
             translator.find_finite_variables(&before, &results.iter().map(|result| &result.1).collect::<Vec<_>>())?;
         }
-        let some_state = translator.terms.or(initial.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
-        example.push(Premise::new(some_state, Relevance::Likely));
+        if let Ok(initial) = initial {
+            let some_state = translator.terms.or(initial.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
+            example.push(Premise::new(some_state, Relevance::Likely));
+        }
         Ok(Obligations {
-            theory: translator.finish(),
+            theory: translator.finish()?,
             claims,
             vacuity: Query::new(&example, Term::FALSE),
             never_fires,
             warnings,
+            has_example,
         })
     }
+
+    /// How many claims have no first-order form.
+    pub fn obstacles(&self) -> usize {
+        self.claims.iter().filter(|claim| claim.obstacle.is_some()).count()
+    }
+}
+
+/// The configured value of each constant that has one.
+fn examples(Problem { model, budget, .. }: Problem<'_>) -> FxHashMap<DefId, Value> {
+    let evaluator = Evaluator::new(model, budget);
+    let example = |id: DefId| {
+        let definition = model.definition(id);
+        let is_plain = matches!(definition.origin, Origin::Constant) && definition.parameters.is_empty();
+        let is_set = !matches!(model.kind(definition.body), Kind::Unsupported(_));
+        Some((id, (is_plain && is_set).then(|| evaluator.constant(definition.body))?.ok()?))
+    };
+    model.definition_ids().filter_map(example).collect()
 }
 
 impl Builder<'_> {
     fn premises(&mut self, mut premises: Premises, conjuncts: &[Conjunct]) -> Result<Premises> {
-        let Problem { model, task, .. } = self.problem;
+        let Problem { model, task, budget, .. } = self.problem;
         for conjunct in conjuncts {
-            let Judgement { truth, defined } = self.translator.judge(conjunct.formula, &self.before, None)?;
+            let Judgement { truth, defined } = match self.translator.judge(conjunct.formula, &self.before, None) {
+                Ok(judgement) => judgement,
+                Err(obstacle) => {
+                    budget.check()?;
+                    self.obstacles.insert(conjunct.formula, obstacle);
+                    continue;
+                }
+            };
             let is_types = task.types.as_ref().is_some_and(|types| types.name == conjunct.name)
                 || states_types(model, conjunct.formula);
-            let relevance = if is_types { Relevance::Likely } else { Relevance::Possible };
-            let focused = if is_types { truth } else { self.translator.terms.focused(truth) };
-            premises.truths.push((Premise { focused, ..Premise::new(truth, relevance) }, Some(conjunct.formula)));
+            let relevance = if is_types { Relevance::Types } else { Relevance::Possible };
+            premises.truths.push((Premise::new(truth, relevance), Some(conjunct.formula)));
             premises.defined.push(Premise::new(defined.essential, Relevance::Unlikely));
         }
         Ok(premises)
@@ -196,57 +244,80 @@ impl Builder<'_> {
         }
     }
 
-    fn add_steps(&mut self, column: &Obligation, premises: &Premises, steps: &Steps, goals: &[Goal<'_>]) -> Result<()> {
-        let mut claim = ProofGoal { obligation: column.clone(), queries: Vec::new(), presumptions: Vec::new() };
-        premises.claim_defined(steps.defined, &mut claim);
-        self.claims.push(claim);
-        let guard = self.translator.terms.or(steps.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
-        if column.kind == ObligationKind::Step {
-            let fires = [premises.for_goal(None), vec![Premise::new(guard, Relevance::Likely)]].concat();
-            self.never_fires.push((column.clone(), Query::new(&fires, Term::FALSE)));
+    fn add_steps(
+        &mut self,
+        column: &Obligation,
+        premises: &Premises,
+        steps: &Result<Steps>,
+        goals: &[Goal<'_>],
+    ) -> Result<()> {
+        let mut claim = ProofGoal { obstacle: steps.as_ref().err().cloned(), ..ProofGoal::new(column.clone()) };
+        if let Ok(steps) = steps {
+            premises.claim_defined(&mut self.translator, steps.defined, &mut claim);
+            let guard = self.translator.terms.or(steps.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());
+            if column.kind == ObligationKind::Step {
+                let fires = [premises.for_goal(None), vec![Premise::new(guard, Relevance::Likely)]].concat();
+                self.never_fires.push((column.clone(), Query::new(&fires, Term::FALSE)));
+            }
         }
-        self.add_goals(column, premises, &steps.branches, goals)
+        self.claims.push(claim);
+        self.add_goals(column, premises, steps.as_ref().map(|steps| &steps.branches[..]).map_err(Error::clone), goals)
     }
 
     fn add_goals(
         &mut self,
         column: &Obligation,
         premises: &Premises,
-        branches: &[(Term, State)],
+        branches: Result<&[(Term, State)]>,
         goals: &[Goal<'_>],
     ) -> Result<()> {
-        let Problem { model, settings, .. } = self.problem;
+        let Problem { model, settings, budget, .. } = self.problem;
         let is_wanted = |goal: &&Goal<'_>| settings.conjuncts.is_empty() || settings.conjuncts.contains(&goal.0.name);
-        for &(conjunct, of_step) in goals.iter().filter(is_wanted) {
-            let (formula, conjunct_position) = (conjunct.formula, model.sources.position(conjunct.span));
-            let obligation = Obligation { conjunct: conjunct.name.clone(), conjunct_position, ..column.clone() };
-            let mut claim = ProofGoal { obligation, queries: Vec::new(), presumptions: Vec::new() };
-            for (guard, after) in branches {
-                let is_premise = column.kind == ObligationKind::Step && !of_step;
-                let judgement = match of_step {
-                    _ if is_premise && self.translator.reads_alike(formula, &self.before, after) => continue,
-                    true => self.translator.judge(formula, &self.before, Some(after))?,
-                    false => self.translator.judge(formula, after, None)?,
-                };
-                let mut premises = premises.clone();
-                premises.truths.push((Premise::new(*guard, Relevance::Likely), None));
-                for &(fact, relevance) in self.established.iter().filter(|_| of_step) {
-                    let truth = self.translator.judge(fact, after, None)?.truth;
-                    let focused = self.translator.terms.focused(truth);
-                    premises.truths.push((Premise { focused, ..Premise::new(truth, relevance) }, None));
-                }
-                claim.queries.push(Query::new(&premises.for_goal(Some(formula)), judgement.truth));
-                premises.claim_defined(judgement.defined, &mut claim);
-            }
-            self.claims.push(claim);
+        for &goal @ (conjunct, _) in goals.iter().filter(is_wanted) {
+            let conjunct_position = model.sources.position(conjunct.span);
+            let mut claim =
+                ProofGoal::new(Obligation { conjunct: conjunct.name.clone(), conjunct_position, ..column.clone() });
+            let added = branches
+                .clone()
+                .and_then(|all| all.iter().try_for_each(|branch| self.add_queries(premises, branch, goal, &mut claim)));
+            budget.check()?;
+            self.claims.push(ProofGoal { obstacle: added.err(), ..claim });
         }
         Ok(())
     }
 
-    /// States the ASSUMEs and the kinds of the constants. The configured values satisfy all that is added
-    /// here, so they show that there is no contradiction, provided that they satisfy the ASSUMEs.
-    /// Where that is not confirmed, the premises say what any values that do satisfy them should be like.
-    fn assume_facts(&mut self) -> Result<(Vec<Diagnostic>, Vec<Premise>)> {
+    /// Adds to a claim what it says of one branch of its action.
+    fn add_queries(
+        &mut self,
+        premises: &Premises,
+        (guard, after): &(Term, State),
+        (conjunct, of_step): Goal<'_>,
+        claim: &mut ProofGoal,
+    ) -> Result<()> {
+        let (formula, is_premise) = (conjunct.formula, claim.obligation.kind == ObligationKind::Step && !of_step);
+        let judgement = match of_step {
+            _ if is_premise && self.translator.reads_alike(formula, &self.before, after) => return Ok(()),
+            _ if let Some(obstacle) = self.obstacles.get(&formula) => return Err(obstacle.clone()),
+            true => self.translator.judge(formula, &self.before, Some(after))?,
+            false => self.translator.judge(formula, after, None)?,
+        };
+        let mut premises = premises.clone();
+        premises.truths.push((Premise::new(*guard, Relevance::Likely), None));
+        for &(fact, relevance) in
+            self.established.iter().filter(|fact| of_step && !self.obstacles.contains_key(&fact.0))
+        {
+            if let Ok(judgement) = self.translator.judge(fact, after, None) {
+                premises.truths.push((Premise::new(judgement.truth, relevance), None));
+            }
+        }
+        claim.queries.push(self.translator.query(&premises.for_goal(Some(formula)), judgement.truth));
+        premises.claim_defined(&mut self.translator, judgement.defined, claim);
+        Ok(())
+    }
+
+    /// States the ASSUMEs. Where the configured values do not confirm one, the premises say what any values that do satisfy
+    /// it should be like.
+    fn assume(&mut self) -> Result<(Vec<Diagnostic>, Vec<Premise>)> {
         let Problem { model, budget, .. } = self.problem;
         let (evaluator, mut warnings, mut unconfirmed) = (Evaluator::new(model, budget), Vec::new(), Vec::new());
         for assumption in &model.assumptions {
@@ -262,16 +333,6 @@ impl Builder<'_> {
             if !matches!(evaluator.constant(assumption.formula), Ok(Value::Bool(true))) {
                 unconfirmed.push(Premise::new(suitable, Relevance::Likely));
                 warn("could not be confirmed for any constants; the solver found no contradiction in it");
-            }
-        }
-        for id in self.translator.constants() {
-            let definition = model.definition(id);
-            let is_plain = matches!(definition.origin, Origin::Constant) && definition.parameters.is_empty();
-            let is_set = !matches!(model.kind(definition.body), Kind::Unsupported(_));
-            let Some(Ok(example)) = (is_plain && is_set).then(|| evaluator.constant(definition.body)) else { continue };
-            self.translator.assume_kind(id, &example)?;
-            if unconfirmed.is_empty() && matches!(example, Value::Set(_)) {
-                self.translator.assume_finite(id)?;
             }
         }
         Ok((warnings, unconfirmed))

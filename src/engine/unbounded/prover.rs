@@ -1,95 +1,89 @@
-//! Proving one query by goal splitting and a portfolio of solver strategies, each with a limit that does not depend on
-//! the clock. A strategy only leaves premises out or restricts instantiation, so "unsatisfiable" from any of them is a
-//! proof.
+//! Proving one query: a loop of solving and instantiating, with goal splitting and a portfolio of strategies. Each has a
+//! limit that does not depend on the clock. They differ only in which instances they try, so "unsatisfiable" from any of
+//! them is a proof.
 
-use super::obligations::Sorts;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Meter};
 use crate::base::error::Result;
 use crate::base::request::SolverChoice;
-use crate::first_order::Relevance::{self, Likely, Possible, Rare, Unlikely};
-use crate::first_order::Triggers::{self, Focus, Free, Guards};
-use crate::first_order::{Query, Script, Theory};
-use crate::model::Expr;
-use crate::solver::dialect::{Instantiation, Logic};
-use crate::solver::{Answer, session};
+use crate::first_order::{Instantiation, Query, Round, Theory, Tuning};
+use crate::model::{DefId, Expr};
+use crate::solver::dialect::Logic;
+use crate::solver::{Answer, Session, session};
 
-/// One way to put a query to the solver.
+/// One way to look for a proof.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Strategy {
-    /// The least relevant of the premises and axioms that the script includes.
-    premises: Relevance,
-    triggers: Triggers,
-    /// See [`Instantiation::eagerness`]. With `None` there is no E-matching, only model-based instantiation.
-    eagerness: Option<u32>,
-    seed: u32,
-    /// The limit on the solver's own count of its work.
-    steps: u32,
+enum Strategy {
+    /// The solver gets ground instances, for at most so many rounds and so much work.
+    Instances { tuning: Tuning, rounds: u32, work: u64 },
+    /// It gets the quantifiers, and this limit on its own count of its work.
+    Quantifiers { steps: u32 },
 }
 
-impl Strategy {
-    pub fn instantiation(self) -> Instantiation {
-        Instantiation {
-            matching: self.eagerness.is_some(),
-            models: true,
-            eagerness: self.eagerness.unwrap_or(0),
-            seed: self.seed,
-        }
-    }
-}
+const USUAL: Tuning = Tuning { reluctance: 3, caution: 1, slack: 1, batch: 60 };
 
-/// In the order in which they are tried; the first [`BRIEF`] are cheap. The values have no theory behind them. A
-/// solver's success on quantifiers varies greatly with its settings, so the rows differ as much as they can, and the
-/// limits grow.
-const STRATEGIES: [Strategy; 17] = [
-    Strategy { premises: Likely, triggers: Guards, eagerness: Some(5), seed: 0, steps: 200_000 },
-    Strategy { premises: Possible, triggers: Free, eagerness: Some(2), seed: 0, steps: 300_000 },
-    Strategy { premises: Likely, triggers: Focus, eagerness: Some(6), seed: 1, steps: 300_000 },
-    Strategy { premises: Possible, triggers: Focus, eagerness: Some(5), seed: 1, steps: 800_000 },
-    Strategy { premises: Possible, triggers: Guards, eagerness: Some(3), seed: 1, steps: 300_000 },
-    Strategy { premises: Unlikely, triggers: Guards, eagerness: Some(3), seed: 2, steps: 500_000 },
-    Strategy { premises: Rare, triggers: Free, eagerness: Some(2), seed: 2, steps: 500_000 },
-    Strategy { premises: Likely, triggers: Free, eagerness: Some(8), seed: 3, steps: 1_000_000 },
-    Strategy { premises: Possible, triggers: Free, eagerness: Some(4), seed: 4, steps: 2_000_000 },
-    Strategy { premises: Possible, triggers: Focus, eagerness: Some(4), seed: 5, steps: 2_000_000 },
-    Strategy { premises: Rare, triggers: Guards, eagerness: Some(4), seed: 6, steps: 2_000_000 },
-    Strategy { premises: Possible, triggers: Free, eagerness: None, seed: 7, steps: 1_000_000 },
-    Strategy { premises: Possible, triggers: Guards, eagerness: Some(2), seed: 8, steps: 3_000_000 },
-    Strategy { premises: Rare, triggers: Focus, eagerness: Some(7), seed: 9, steps: 3_000_000 },
-    Strategy { premises: Possible, triggers: Free, eagerness: Some(3), seed: 10, steps: 8_000_000 },
-    Strategy { premises: Possible, triggers: Free, eagerness: Some(10), seed: 11, steps: 4_000_000 },
-    Strategy { premises: Rare, triggers: Free, eagerness: Some(3), seed: 12, steps: 8_000_000 },
+/// In the order in which they are tried. The values were chosen by trial, on the invariants of the TLA+ examples.
+const STRATEGIES: [Strategy; 6] = [
+    Strategy::Instances { tuning: USUAL, rounds: 60, work: 12_000_000 },
+    Strategy::Instances { tuning: Tuning { reluctance: 1, ..USUAL }, rounds: 120, work: 45_000_000 },
+    Strategy::Instances { tuning: Tuning { reluctance: 6, ..USUAL }, rounds: 150, work: 60_000_000 },
+    Strategy::Quantifiers { steps: 1_000_000 },
+    Strategy::Instances {
+        tuning: Tuning { reluctance: 2, slack: 2, batch: 120, ..USUAL },
+        rounds: 200,
+        work: 150_000_000,
+    },
+    Strategy::Instances { tuning: Tuning { reluctance: 0, caution: 2, ..USUAL }, rounds: 200, work: 100_000_000 },
 ];
-const BRIEF: usize = 7;
-/// With many sorts the solver's own triggers work well, and most queries need only the first of these.
-const MANY_SORTED: [Strategy; 17] = {
-    let mut all = STRATEGIES;
-    all[1] = all[0];
-    all[0] = Strategy { premises: Possible, triggers: Free, eagerness: Some(6), seed: 0, steps: 400_000 };
-    all
-};
-/// The longest tries are left to the one-sorted encoding, or a false claim would take twice as long.
-const MANY_SORTED_TRIES: usize = 9;
-/// The cost of starting a solver and getting a quick answer, in the solver's steps.
-const STEPS_TO_START: u32 = 30_000;
+/// For a query that is most likely false.
+const GLANCE: Strategy = Strategy::Instances { tuning: Tuning { reluctance: 0, ..USUAL }, rounds: 3, work: 400_000 };
 
+/// The solver's limit for one ground script, in its own steps.
+const GROUND_STEPS: u32 = 5_000_000;
+/// What a round costs, and each value that the solver is asked for in it, in the units of a [`Meter`].
+const WORK_PER_ROUND: u64 = 10_000;
+const WORK_PER_VALUE: u64 = 400;
+const WORK_PER_STEP: u64 = 20;
+
+/// How many of the strategies are tried.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strategies {
-    /// Only the first.
-    Quick,
-    Brief,
-    Full,
+    Quick = 1,
+    Brief = 3,
+    Full = STRATEGIES.len() as isize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum End {
+    Proved,
+    /// A model breaks no further instance, so more work of the same kind would not help.
+    Saturated,
+    #[default]
+    OutOfWork,
 }
 
 /// The last try at one query.
+#[derive(Default)]
 pub(super) struct Attempt {
-    query: Query,
+    end: End,
+    /// Where the goal is false in the last model.
     pub place: Option<Expr>,
-    pub strategy: Strategy,
-    pub proved: bool,
-    /// The script with this limit has a model, and so have those that say less.
-    refuted: Option<Relevance>,
+    /// The integers, and the sizes of the sets, that the last model gives to the constants.
+    pub constants: Vec<(DefId, i64)>,
     /// Whether it took the facts about sizes for granted.
     pub counts: bool,
+    /// If scripts are kept: the one that was found unsatisfiable, or else the query with its quantifiers.
+    pub script: String,
+}
+
+impl Attempt {
+    /// Whether the query is probably false.
+    pub fn is_saturated(&self) -> bool {
+        self.end == End::Saturated
+    }
+
+    pub fn is_proof(&self) -> bool {
+        self.end == End::Proved
+    }
 }
 
 /// Invariant: the queries that were asked follow from the proved attempts and what is pending.
@@ -98,112 +92,152 @@ pub(super) struct Progress {
     pub proved: Vec<Attempt>,
     /// The next one is last.
     pending: Vec<Query>,
-    /// How the next one failed.
+    /// How many strategies the next one has had.
+    tried: usize,
+    /// How it failed.
     pub failure: Option<Attempt>,
 }
 
 impl Progress {
     pub fn on(queries: &[Query]) -> Progress {
-        Progress { pending: queries.iter().rev().cloned().collect(), ..Progress::default() }
+        Progress {
+            pending: queries.iter().rev().filter(|query| !query.is_trivial()).cloned().collect(),
+            ..Progress::default()
+        }
     }
 
     pub fn is_complete(&self) -> bool {
         self.pending.is_empty()
     }
-}
 
-#[derive(Clone, Copy)]
-pub(super) struct Prover<'a> {
-    pub theory: &'a Theory,
-    pub sorts: Sorts,
-    pub solver: SolverChoice,
-    pub budget: &'a Budget,
-    /// It is charged in the solver's steps. `budget` cannot serve for that, since waiting for a solver is charged to it
-    /// by the clock.
-    pub allowance: Option<&'a Budget>,
-}
-
-impl Prover<'_> {
-    fn strategies(&self) -> &'static [Strategy] {
-        if self.sorts == Sorts::Many { &MANY_SORTED[..MANY_SORTED_TRIES] } else { &STRATEGIES }
+    /// How many queries are left.
+    pub fn left(&self) -> usize {
+        self.pending.len()
     }
 
-    /// Goes on up to the first query that fails and cannot be taken apart.
-    pub fn advance(&self, progress: &mut Progress, strategies: Strategies) -> Result<()> {
+    /// Puts simpler queries, or none, in the place of the next one.
+    fn replace(&mut self, parts: Vec<Query>) {
+        self.pending.pop();
+        self.pending.extend(parts.into_iter().rev());
+        (self.tried, self.failure) = (0, None);
+    }
+}
+
+/// It keeps its solver from one query to the next. What a solver has done may change how it goes on, so the same
+/// queries have to come in the same order for the same result.
+pub(super) struct Prover<'a> {
+    theory: &'a Theory,
+    solver: SolverChoice,
+    budget: &'a Budget,
+    session: Option<Box<dyn Session>>,
+    pub keeps_scripts: bool,
+    /// The work that is still allowed. `budget` cannot count that, since waiting for a solver is charged to it by the clock.
+    pub allowance: u64,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(theory: &'a Theory, solver: SolverChoice, budget: &'a Budget) -> Self {
+        Prover { theory, solver, budget, session: None, keeps_scripts: false, allowance: u64::MAX }
+    }
+
+    /// Goes on up to the first query that these strategies do not prove.
+    pub fn advance(&mut self, progress: &mut Progress, strategies: Strategies) -> Result<()> {
         while let Some(query) = progress.pending.last() {
-            let mut parts = Vec::new();
-            if !query.is_trivial() {
-                parts = self.theory.split(query);
-                let tried = if progress.failure.take().is_some() { BRIEF } else { 0 };
-                let attempt = match (parts.len(), strategies) {
-                    (0, Strategies::Quick) => Some(self.try_each(query, &self.strategies()[..1])?),
-                    (0, Strategies::Brief) => Some(self.try_each(query, &self.strategies()[..BRIEF])?),
-                    (0, Strategies::Full) => Some(self.try_each(query, &self.strategies()[tried..])?),
-                    (1, _) => None,
-                    _ => self.try_whole(query)?,
-                };
-                if attempt.as_ref().is_some_and(|attempt| !attempt.proved) {
-                    progress.failure = attempt;
-                    return Ok(());
-                }
-                parts.retain(|_| attempt.is_none());
-                progress.proved.extend(attempt);
+            let is_saturated = progress.failure.as_ref().is_some_and(Attempt::is_saturated);
+            // Parts that are as hard as the whole would each cost as much, so the whole gets a second try if it is still getting on.
+            if progress.tried == if is_saturated { 1 } else { 2 }
+                && strategies as usize > progress.tried
+                && let parts @ [_, ..] = &self.theory.split(query)[..]
+            {
+                progress.replace(parts.to_vec());
+                continue;
             }
-            progress.pending.pop();
-            progress.pending.extend(parts.into_iter().rev());
+            let Some(&strategy) = STRATEGIES[..strategies as usize].get(progress.tried).filter(|_| self.allowance > 0)
+            else {
+                break;
+            };
+            progress.tried += 1;
+            // The second strategy has the least reluctance, so no later one has more instances within reach.
+            if is_saturated && progress.tried > 2 && matches!(strategy, Strategy::Instances { .. }) {
+                continue;
+            }
+            match self.attempt(query, strategy)? {
+                proof if proof.is_proof() => {
+                    progress.proved.push(proof);
+                    progress.replace(Vec::new());
+                }
+                failure if matches!(strategy, Strategy::Instances { .. }) => progress.failure = Some(failure),
+                _ => {}
+            }
         }
         Ok(())
     }
 
-    /// A goal that can be taken apart gets a second try only if the first shows that it lacked premises.
-    fn try_whole(&self, query: &Query) -> Result<Option<Attempt>> {
-        let first = self.try_each(query, &self.strategies()[..1])?;
-        let last = if first.refuted.is_some() { self.try_each(query, &self.strategies()[1..2])? } else { first };
-        Ok(last.proved.then_some(last))
-    }
-
-    pub fn is_evident(&self, query: &Query) -> Result<bool> {
-        Ok(query.is_trivial() || self.try_each(query, &self.strategies()[BRIEF - 1..BRIEF])?.proved)
+    /// Whether the query follows by the first strategy.
+    pub fn is_evident(&mut self, query: &Query) -> Result<bool> {
+        Ok(query.is_trivial() || self.attempt(query, STRATEGIES[0])?.is_proof())
     }
 
     /// Whether the query follows with next to no search.
-    pub fn is_immediate(&self, query: &Query) -> Result<bool> {
-        Ok(query.is_trivial()
-            || self
-                .try_each(
-                    query,
-                    &[Strategy { premises: Possible, triggers: Guards, eagerness: Some(3), seed: 0, steps: 20_000 }],
-                )?
-                .proved)
+    pub fn is_immediate(&mut self, query: &Query) -> Result<bool> {
+        Ok(query.is_trivial() || self.attempt(query, GLANCE)?.is_proof())
     }
 
-    /// The SMT-LIB script that the attempt sent.
-    pub fn script(&self, attempt: &Attempt) -> Script {
-        self.theory.script(&attempt.query, attempt.strategy.premises, attempt.strategy.triggers)
-    }
-
-    fn try_each(&self, query: &Query, strategies: &[Strategy]) -> Result<Attempt> {
-        let (place, strategy) = (self.theory.place(query), strategies[0]);
-        let mut attempt =
-            Attempt { query: query.clone(), place, strategy, proved: false, refuted: None, counts: false };
-        for &strategy in strategies {
-            if attempt.refuted >= Some(strategy.premises) {
-                continue;
-            }
-            attempt.strategy = strategy;
-            let script = self.script(&attempt);
-            let mut session = session::open(self.solver, Logic::Quantified(strategy.instantiation()), self.budget)?;
-            session.add(&script.text)?;
-            let answer = session.check(&[], Some(strategy.steps))?;
-            tracing::debug!("{answer:?} with {strategy:?}");
-            let searched = if answer == Answer::Undecided { strategy.steps } else { 0 };
-            self.allowance.map_or(Ok(()), |allowance| allowance.spend((STEPS_TO_START + searched).into()))?;
-            match answer {
-                Answer::Unsatisfiable => return Ok(Attempt { proved: true, counts: script.counts, ..attempt }),
-                Answer::Satisfiable if strategy.triggers != Focus => attempt.refuted = Some(strategy.premises),
-                _ => {}
-            }
+    fn attempt(&mut self, query: &Query, strategy: Strategy) -> Result<Attempt> {
+        let mut attempt = match strategy {
+            Strategy::Instances { tuning, rounds, work } => self.with_instances(query, tuning, rounds, work)?,
+            Strategy::Quantifiers { steps } => self.with_quantifiers(query, steps)?,
+        };
+        if self.keeps_scripts && !attempt.is_proof() {
+            attempt.script = Instantiation::new(self.theory, query, USUAL).quantified_script();
         }
         Ok(attempt)
+    }
+
+    fn with_instances(&mut self, query: &Query, tuning: Tuning, rounds: u32, work: u64) -> Result<Attempt> {
+        // After an error the solver is in no known state, so it is kept only at the end.
+        let mut session = self.session.take().map_or_else(
+            || session::open(self.solver, Logic::Ground { is_linear: self.theory.is_linear }, self.budget),
+            Ok,
+        )?;
+        session.forget()?;
+        let meter = Meter::new(work.min(self.allowance));
+        let (metered, mut search) = (self.budget.metered(&meter), Instantiation::new(self.theory, query, tuning));
+        let (mut end, mut round) = (End::OutOfWork, 0);
+        while end == End::OutOfWork {
+            round += 1;
+            session.add(search.commands())?;
+            match session.check(&[], Some(GROUND_STEPS))? {
+                Answer::Unsatisfiable => end = End::Proved,
+                Answer::Satisfiable if round < rounds => {
+                    let values = session.values(&search.unknowns())?;
+                    let charged = metered.spend(WORK_PER_ROUND + WORK_PER_VALUE * values.len() as u64);
+                    match charged.and_then(|()| search.refine(&values, &metered)) {
+                        Ok(Round::Refined) => {}
+                        Ok(Round::Saturated) => end = End::Saturated,
+                        Err(_) => break,
+                    }
+                }
+                _ => break,
+            }
+        }
+        self.budget.check()?;
+        tracing::debug!("{end:?} after {round} rounds and {} work, with {tuning:?}", meter.spent());
+        (self.session, self.allowance) = (Some(session), self.allowance.saturating_sub(WORK_PER_ROUND + meter.spent()));
+        let script = if self.keeps_scripts && end == End::Proved { search.ground_script() } else { String::new() };
+        Ok(Attempt { end, place: search.place(), constants: search.constants(), counts: search.counts(), script })
+    }
+
+    fn with_quantifiers(&mut self, query: &Query, steps: u32) -> Result<Attempt> {
+        let mut search = Instantiation::new(self.theory, query, USUAL);
+        let (script, mut session) =
+            (search.quantified_script(), session::open(self.solver, Logic::Quantified, self.budget)?);
+        let answer = session.add(&script).and_then(|()| session.check(&[], Some(steps)));
+        tracing::debug!("{answer:?} with the solver's own instantiation");
+        self.allowance = self.allowance.saturating_sub(WORK_PER_STEP * u64::from(steps));
+        // A solver that does not count its steps here may take too long, and that is no reason to leave out later tries.
+        let end = if matches!(answer, Ok(Answer::Unsatisfiable)) { End::Proved } else { End::OutOfWork };
+        self.budget.check()?;
+        Ok(Attempt { end, counts: search.counts(), script, ..Attempt::default() })
     }
 }

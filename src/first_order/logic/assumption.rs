@@ -9,7 +9,7 @@ pub(crate) struct Assumption {
     pub(in crate::first_order) subject: Subject,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::first_order) enum Subject {
     Assume,
     Kind,

@@ -1,5 +1,7 @@
 //! First-order terms, which know nothing of TLA+ expressions or of solvers.
 
 pub(super) mod assumption;
-pub(super) mod simplify;
+mod binding;
+mod simplify;
+pub(super) mod symbols;
 pub(super) mod terms;

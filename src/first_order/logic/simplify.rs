@@ -1,5 +1,6 @@
 //! Building terms, with the rewrites that hold for all values of their operands.
 
+use super::symbols::Meaning;
 use super::terms::{Head, Node, Sort, Tag, Term, Terms};
 use indexmap::IndexSet;
 
@@ -21,37 +22,112 @@ impl Terms {
                 let cases = [self.implies(condition, a), self.or([condition, b])];
                 [a, b].iter().any(|case| [Term::TRUE, Term::FALSE].contains(case)).then(|| self.and(cases))
             }
+            (Head::Ite, &[condition, a, b]) => {
+                let ((tag, a), (_, b)) = self.wrapped(a).zip(self.wrapped(b)).filter(|(a, b)| a.0 == b.0)?;
+                let inner = self.ite(condition, a, b);
+                Some(self.apply(Head::Wrap(tag), &[inner]))
+            }
             (Head::Equal, &[a, b]) => self.evident_equality(a, b),
-            (Head::AtMost, &[a, b]) => Some(Term::truth(a == b || self.as_number(a)? <= self.as_number(b)?)),
-            (Head::Add, &[a, b])
-                if let Some(&[whole, part]) = self.operands(a, Head::Sub)
-                    && part == b =>
-            {
-                Some(whole)
+
+            (Head::AtMost, &[a, b]) => match (self.lead(b, a), self.lead(a, b)) {
+                (Some(0..), _) => Some(Term::TRUE),
+                (_, Some(1..)) => Some(Term::FALSE),
+                _ => None,
+            },
+            (Head::Add | Head::Sub | Head::Mul | Head::Power | Head::Div | Head::Mod, &[a, b]) => {
+                self.calculated(head, a, b)
             }
-            (Head::Add | Head::Sub | Head::Mul | Head::Power, &[a, b]) => {
-                let (a, b) = (self.as_number(a)?, self.as_number(b)?);
-                Some(self.number(match head {
-                    Head::Add => a.checked_add(b)?,
-                    Head::Sub => a.checked_sub(b)?,
-                    Head::Mul => a.checked_mul(b)?,
-                    _ => a.checked_pow(b.try_into().ok()?)?,
-                }))
+            (Head::Member, &[element, set]) => {
+                let inside = self.comprehension_at(set, element).filter(|&inside| self.sort(inside) == Sort::Bool);
+                inside.or_else(|| self.by_cases(head, operands, 1))
             }
-            (Head::IsSet, &[value]) if self.operands(value, Head::Domain).is_some() => Some(Term::TRUE),
-            (Head::Member, _) => self.by_cases(head, operands, 1),
+            (_, &[record, ..]) if let Some(answer) = self.about_record(head, record, operands) => Some(answer),
+            (Head::Is(Tag::Set), &[value]) if self.operands(value, Head::Domain).is_some() => Some(Term::TRUE),
             (Head::Apply | Head::Domain | Head::Length | Head::IsSequence, _) => self.by_cases(head, operands, 0),
-            (Head::IntOf | Head::BoolOf | Head::Is(_) | Head::IsSet, &[value]) => match (head, self.wrapped(value)) {
+            (Head::IntOf | Head::BoolOf | Head::Is(_), &[value]) => match (head, self.wrapped(value)) {
                 (Head::IntOf, Some((Tag::Int, inner))) | (Head::BoolOf, Some((Tag::Bool, inner))) => Some(inner),
                 (Head::Is(wanted), Some((tag, _))) => Some(Term::truth(wanted == tag)),
-                (Head::IsSet, Some(_)) => Some(Term::FALSE),
                 _ => self.by_cases(head, operands, 0),
             },
             _ => None,
         }
     }
 
-    /// Moves an IF out of one operand, where it would keep patterns from matching.
+    /// An integer as a term, if it is not just a number, plus a number.
+    pub(in crate::first_order) fn offset(&self, integer: Term) -> (Option<Term>, i64) {
+        match self.node(integer) {
+            Node::Number(number) => (None, *number),
+            Node::Apply(Head::Add, sides) if let Some(number) = self.as_number(sides[1]) => (Some(sides[0]), number),
+            _ => (Some(integer), 0),
+        }
+    }
+
+    /// A lower bound on `a - b`, where their forms give one.
+    fn lead(&self, a: Term, b: Term) -> Option<i64> {
+        let ((a, high), (b, low)) = (self.offset(a), self.offset(b));
+        high.checked_sub(low).filter(|_| a == b || (b.is_none() && a.is_some_and(|a| self.is_length(a))))
+    }
+
+    /// Folds numbers, and moves one that is added to the outside of a sum.
+    fn calculated(&mut self, head: Head, a: Term, b: Term) -> Option<Term> {
+        if let (Head::Add | Head::Sub, (x, i), (y, j)) = (head, self.offset(a), self.offset(b)) {
+            let total = if head == Head::Add { i.checked_add(j)? } else { i.checked_sub(j)? };
+            let inverse = if head == Head::Add { Head::Sub } else { Head::Add };
+            let rest = match (x, y) {
+                (rest, None) => rest,
+                (None, Some(_)) if head == Head::Add => y,
+                _ if head == Head::Sub && x == y => None,
+                (Some(x), Some(y))
+                    if let Some(&[whole, part]) = self.operands(x, inverse)
+                        && part == y =>
+                {
+                    Some(whole)
+                }
+                (_, Some(y)) => {
+                    let x = x.unwrap_or_else(|| self.number(0));
+                    Some(self.intern(Node::Apply(head, vec![x, y])))
+                }
+            };
+            let (rest, own) = rest.map_or((None, 0), |rest| self.offset(rest));
+            let total = total.checked_add(own)?;
+            let number = self.number(total);
+            return Some(match rest {
+                None => number,
+                Some(rest) if total == 0 => rest,
+                Some(rest) => self.intern(Node::Apply(Head::Add, vec![rest, number])),
+            });
+        }
+        let number = match (head, self.as_number(a), self.as_number(b)) {
+            (Head::Mul, Some(1), _) => return Some(b),
+            (Head::Mul, _, Some(1)) => return Some(a),
+            (Head::Mul, Some(0), _) | (Head::Mul, _, Some(0)) => 0,
+            (Head::Mul, a, b) => a?.checked_mul(b?)?,
+            (Head::Div, a, b) => a?.checked_div_euclid(b?)?,
+            (Head::Mod, a, b) => a?.checked_rem_euclid(b?)?,
+            (_, Some(0), Some(0)) => return None,
+            (_, a, b) => a?.checked_pow(b?.try_into().ok()?)?,
+        };
+        Some(self.number(number))
+    }
+
+    fn is_length(&self, term: Term) -> bool {
+        matches!(self.meaning(term), Some((Meaning::Length, _))) || self.operands(term, Head::Length).is_some()
+    }
+
+    /// A field or the kind of a record that is written out.
+    fn about_record(&self, head: Head, record: Term, operands: &[Term]) -> Option<Term> {
+        let (Meaning::Record(keys), fields) = self.meaning(record)? else { return None };
+        match head {
+            Head::Apply => Some(fields[keys.iter().position(|&key| key == operands[1])?]),
+            Head::Is(tag) => Some(Term::truth(tag == Tag::Function)),
+            Head::Symbol(test) if let Meaning::RecordTest(wanted) = self.symbol(test).meaning => {
+                Some(Term::truth(self.operands(record, Head::Symbol(wanted)).is_some()))
+            }
+            _ => None,
+        }
+    }
+
+    /// Moves an IF out of one operand, so that each case can be simplified.
     fn by_cases(&mut self, head: Head, operands: &[Term], at: usize) -> Option<Term> {
         let &[condition, a, b] = self.operands(operands[at], Head::Ite)? else { return None };
         // Nests of IFs that share their branches would take exponential time.
@@ -71,11 +147,33 @@ impl Terms {
             _ if a == b => Some(Term::TRUE),
             (Term::TRUE, other) | (other, Term::TRUE) => Some(other),
             (Term::FALSE, other) | (other, Term::FALSE) => Some(self.not(other)),
-            _ if self.as_number(a).and(self.as_number(b)).is_some() => Some(Term::FALSE),
-            _ => {
-                let (a, b) = (self.wrapped(a)?, self.wrapped(b)?);
+            _ if self.lead(a, b).max(self.lead(b, a)) > Some(0) => Some(Term::FALSE),
+            (wrapped, value) | (value, wrapped)
+                if let Some((Tag::Int, number)) = self.wrapped(wrapped)
+                    && self.operands(number, Head::IntOf) == Some(&[value]) =>
+            {
+                Some(self.apply(Head::Is(Tag::Int), &[value]))
+            }
+            _ if let Some((a, b)) = self.wrapped(a).zip(self.wrapped(b)) => {
                 Some(if a.0 == b.0 { self.equal(a.1, b.1) } else { Term::FALSE })
             }
+            _ if let (Some((Meaning::Record(own), x)), Some((Meaning::Record(other), y))) =
+                (self.meaning(a), self.meaning(b)) =>
+            {
+                let pairs: Vec<(Term, Term)> = x.iter().copied().zip(y.iter().copied()).collect();
+                let mut same = vec![Term::truth(own == other)];
+                same.extend(pairs.into_iter().map(|(x, y)| self.equal(x, y)));
+                Some(self.and(same))
+            }
+            (cases, number) | (number, cases)
+                if self.as_number(number).is_some()
+                    && self
+                        .operands(cases, Head::Ite)
+                        .is_some_and(|it| it.iter().any(|&case| self.as_number(case).is_some())) =>
+            {
+                self.by_cases(Head::Equal, &[cases, number], 0)
+            }
+            _ => (b < a).then(|| self.intern(Node::Apply(Head::Equal, vec![b, a]))),
         }
     }
 
@@ -95,7 +193,7 @@ impl Terms {
         }
     }
 
-    /// `formula` without the conjuncts that are `known`, or that an earlier conjunct around them has stated.
+    /// `formula` without the conjuncts that are `known`, or that an earlier conjunct or a guard around them has stated.
     pub(in crate::first_order) fn without_repeats(&mut self, formula: Term, known: &mut IndexSet<Term>) -> Term {
         let outer = known.len();
         let shorter = match self.node(formula).clone() {
@@ -109,7 +207,12 @@ impl Terms {
                 self.and(parts)
             }
             Node::Apply(Head::Or, mut parts) => {
-                parts.last_mut().into_iter().for_each(|last| *last = self.without_repeats(*last, known));
+                for part in &mut parts {
+                    match self.operands(*part, Head::Not) {
+                        Some(guard) => known.extend(self.parts(guard[0], Head::And)),
+                        None => *part = self.without_repeats(*part, known),
+                    }
+                }
                 self.or(parts)
             }
             // What is known of a variable outside a quantifier says nothing of it inside.
@@ -122,9 +225,7 @@ impl Terms {
             _ => formula,
         };
         known.truncate(outer);
-        if let Some(&place) = self.places.get(&formula).filter(|_| shorter != Term::TRUE) {
-            self.places.entry(shorter).or_insert(place);
-        }
+        self.set_place(shorter, self.place(formula));
         shorter
     }
 
@@ -190,46 +291,12 @@ impl Terms {
 
     /// How many integers there are from `low` to `high`.
     pub(in crate::first_order) fn span(&mut self, low: Term, high: Term) -> Term {
-        if self.as_number(low) == Some(1)
-            && matches!(self.node(high), Node::Apply(Head::Symbol(symbol), _) if self.symbols[*symbol].is_length)
-        {
+        if self.as_number(low) == Some(1) && self.is_length(high) {
             return high;
         }
         let (some, zero) = (self.at_most(low, high), self.number(0));
         let distance = self.apply(Head::Sub, &[high, low]);
         let count = self.plus(distance, 1);
         self.ite(some, count, zero)
-    }
-
-    pub(in crate::first_order) fn forall(&mut self, variables: &[Term], body: Term) -> Term {
-        let variables: Vec<Term> = variables.iter().copied().filter(|bound| self.free(body).contains(bound)).collect();
-        let body = variables.iter().fold(body, |body, &variable| self.without_offset(variable, body));
-        if variables.is_empty() { body } else { self.intern(Node::Forall { variables, body, trigger: None }) }
-    }
-
-    /// No trigger can match `f(i + 1)`, so if the state is read only at `i + c`, a quantifier ranges over that sum. Adding
-    /// a number permutes the integers, which keeps the meaning.
-    fn without_offset(&mut self, variable: Term, body: Term) -> Term {
-        if self.sort(variable) != Sort::Int || !self.reads_state(body) {
-            return body;
-        }
-        let keys = self.below(body).into_iter().flat_map(|part| match self.node(part) {
-            Node::Apply(Head::Symbol(symbol), keys) if self.symbols[*symbol].reads_state => keys.clone(),
-            _ => Vec::new(),
-        });
-        let keys: Vec<Term> = keys.filter(|&key| self.free(key).contains(&variable)).collect();
-        let offset = |key: &Term| match *self.operands(*key, Head::Add)? {
-            [own, offset] if own == variable => self.as_number(offset).map(|_| offset),
-            _ => None,
-        };
-        let Some(offset) = keys.iter().find_map(offset).filter(|_| !keys.contains(&variable)) else { return body };
-        let shifted = self.apply(Head::Sub, &[variable, offset]);
-        self.substitute(body, variable, shifted)
-    }
-
-    pub(in crate::first_order) fn exists(&mut self, variables: &[Term], body: Term) -> Term {
-        let refuted = self.not(body);
-        let never = self.forall(variables, refuted);
-        self.not(never)
     }
 }

@@ -1,8 +1,11 @@
 //! Terms of first-order logic, hash-consed.
 
+use super::symbols::{Axiom, Symbol};
 use crate::model::Expr;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct Term(u32);
@@ -14,6 +17,11 @@ impl Term {
     pub(in crate::first_order) fn truth(truth: bool) -> Term {
         Term(truth.into())
     }
+
+    /// It differs from that of every other term.
+    pub(in crate::first_order) fn number(self) -> u32 {
+        self.0
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,17 +32,18 @@ pub(in crate::first_order) enum Sort {
     Value,
 }
 
-/// The kinds of value, which exclude each other. Sets have [`Head::IsSet`], because a tester cannot be a pattern.
+/// The kinds of value, which exclude each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::first_order) enum Tag {
     Int,
     Bool,
     String,
     Model,
+    Set,
     Function,
 }
 
-/// An operator of SMT-LIB or of `theory/values.smt2`, or a declared symbol.
+/// An operator of SMT-LIB or of `smt/values.smt2`, or a declared symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(in crate::first_order) enum Head {
     Not,
@@ -56,15 +65,18 @@ pub(in crate::first_order) enum Head {
     Member,
     Domain,
     Apply,
-    IsSet,
-    IsSubset,
-    InFocus,
     IsSequence,
     Length,
     IsFinite,
     Cardinality,
+    /// `(set, summand)`, where the summand is a symbol with a comprehension.
+    Sum,
     RecordKind,
     Undefined,
+    /// True of everything. It makes its operand known to the lemmas about counting.
+    Mention,
+    /// The identity. It keeps the simplifier from rewriting an axiom by that very axiom.
+    Same,
     /// An index into `Terms::symbols`.
     Symbol(usize),
 }
@@ -73,107 +85,142 @@ pub(in crate::first_order) enum Head {
 pub(in crate::first_order) enum Node {
     Truth(bool),
     Number(i64),
-    /// Where no quantifier binds it, it is an arbitrary constant.
+    /// In a query it is an arbitrary constant.
     Variable(Sort, usize),
+    /// A variable of a quantifier. It is named by how high the quantifiers nest there and by its place among the
+    /// variables, so formulas that differ only in the names of their bound variables are one term.
+    Bound {
+        sort: Sort,
+        height: u32,
+        index: usize,
+    },
+    /// The Skolem constant for a variable of a quantifier that has no free bound variables.
+    Witness {
+        quantifier: Term,
+        variable: Term,
+    },
     Apply(Head, Vec<Term>),
     Forall {
         variables: Vec<Term>,
         body: Term,
-        trigger: Option<Term>,
     },
 }
 
 impl Node {
-    pub fn children(&self) -> Vec<Term> {
+    pub fn children(&self) -> &[Term] {
         match self {
-            Node::Apply(_, operands) => operands.clone(),
-            Node::Forall { body, trigger, .. } => trigger.iter().chain([body]).copied().collect(),
-            _ => Vec::new(),
+            Node::Apply(_, operands) => operands,
+            Node::Forall { body, .. } => std::slice::from_ref(body),
+            _ => &[],
         }
     }
 }
 
-/// Axioms are given to the solver only when they can help.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::first_order) enum Topic {
-    Basic,
-    Sequences,
-    Counting,
-    /// That a finite set has a greatest and a least member.
-    Extremes,
-}
-
-pub(in crate::first_order) struct Symbol {
-    pub name: String,
-    pub parameters: Vec<Sort>,
+/// What is worked out once for each node.
+#[derive(Clone)]
+pub(in crate::first_order) struct Traits {
     pub sort: Sort,
-    /// Whether it stands for a CONSTANT, or for a CHOOSE that depends on nothing else.
-    pub is_constant: bool,
-    /// Whether it is part of a many-sorted state, or is defined in terms of one.
+    /// The free variables, in ascending order.
+    pub free: SmallVec<[Term; 4]>,
+    /// The greatest height of a quantifier in it, or 0.
+    pub height: u32,
+    /// Whether one of the free variables is a [`Node::Bound`].
+    pub is_open: bool,
+    /// Whether it mentions a symbol that reads the state.
     pub reads_state: bool,
-    /// Whether an axiom says that it is never negative.
-    pub is_length: bool,
-    /// Each is closed, and true whatever the constants are.
-    pub axioms: Vec<(Topic, Term)>,
+    /// Whether it speaks of the size or the finiteness of a set.
+    pub counts: bool,
 }
 
+/// A table of terms. One that is made by [`Terms::above`] adds to a finished table, which other threads may share.
 pub(crate) struct Terms {
+    below: Option<Arc<Terms>>,
+    /// How many terms `below` has.
+    first: usize,
     nodes: IndexSet<Node, FxBuildHasher>,
-    /// For each node, its sort and its free variables in ascending order.
-    facts: Vec<(Sort, Vec<Term>)>,
-    /// The terms that mention a symbol which reads the state.
-    stateful: rustc_hash::FxHashSet<Term>,
+    traits: Vec<Traits>,
     variables: usize,
-    pub(in crate::first_order) symbols: Vec<Symbol>,
-    /// What the user calls a variable or a literal.
-    pub(in crate::first_order) names: FxHashMap<Term, String>,
-    /// The expression that a quantifier or a condition of definedness came from.
-    pub(in crate::first_order) places: FxHashMap<Term, Expr>,
+    pub(super) symbols: Vec<Symbol>,
+    pub(super) axioms: FxHashMap<Head, Vec<Axiom>>,
+    names: FxHashMap<Term, String>,
+    places: FxHashMap<Term, Expr>,
 }
 
 impl Default for Terms {
     fn default() -> Self {
-        Terms {
-            nodes: [Node::Truth(false), Node::Truth(true)].into_iter().collect(),
-            facts: vec![(Sort::Bool, Vec::new()); 2],
-            stateful: Default::default(),
-            variables: 0,
-            symbols: Vec::new(),
-            names: FxHashMap::default(),
-            places: FxHashMap::default(),
-        }
+        let mut terms = Terms::empty(None);
+        terms.intern(Node::Truth(false));
+        terms.intern(Node::Truth(true));
+        terms
     }
 }
 
 impl Terms {
+    fn empty(below: Option<Arc<Terms>>) -> Terms {
+        Terms {
+            first: below.as_ref().map_or(0, |below| below.count()),
+            variables: below.as_ref().map_or(0, |below| below.variables),
+            below,
+            nodes: IndexSet::default(),
+            traits: Vec::new(),
+            symbols: Vec::new(),
+            axioms: FxHashMap::default(),
+            names: FxHashMap::default(),
+            places: FxHashMap::default(),
+        }
+    }
+
+    /// A table that starts with all the terms, symbols and axioms of `below`, which has none below itself. It can add
+    /// only terms.
+    pub(in crate::first_order) fn above(below: &Arc<Terms>) -> Terms {
+        Terms::empty(Some(below.clone()))
+    }
+
+    /// The table that has the symbols.
+    pub(super) fn lowest(&self) -> &Terms {
+        self.below.as_deref().unwrap_or(self)
+    }
+
     pub fn count(&self) -> usize {
-        self.nodes.len()
+        self.first + self.nodes.len()
     }
 
+    #[inline]
+    fn locate(&self, term: Term) -> (&Terms, usize) {
+        match &self.below {
+            Some(below) if (term.0 as usize) < self.first => (below, term.0 as usize),
+            _ => (self, term.0 as usize - self.first),
+        }
+    }
+
+    #[inline]
     pub(in crate::first_order) fn node(&self, term: Term) -> &Node {
-        &self.nodes[term.0 as usize]
+        let (table, index) = self.locate(term);
+        &table.nodes[index]
     }
 
-    pub(in crate::first_order) fn number_of(term: Term) -> u32 {
-        term.0
+    #[inline]
+    pub(in crate::first_order) fn traits(&self, term: Term) -> &Traits {
+        let (table, index) = self.locate(term);
+        &table.traits[index]
     }
 
     pub(in crate::first_order) fn sort(&self, term: Term) -> Sort {
-        self.facts[term.0 as usize].0
+        self.traits(term).sort
     }
 
     /// The free variables, in ascending order.
     pub(in crate::first_order) fn free(&self, term: Term) -> &[Term] {
-        &self.facts[term.0 as usize].1
+        &self.traits(term).free
     }
 
-    pub(in crate::first_order) fn reads_state(&self, term: Term) -> bool {
-        self.stateful.contains(&term)
+    pub(in crate::first_order) fn reads(&self, term: Term, variable: Term) -> bool {
+        self.free(term).contains(&variable)
     }
 
     /// Whether the term depends on the constants alone.
     pub(in crate::first_order) fn is_rigid(&self, term: Term) -> bool {
-        self.free(term).is_empty() && !self.reads_state(term)
+        self.free(term).is_empty() && !self.traits(term).reads_state
     }
 
     /// The operands, if `term` applies `head`.
@@ -184,26 +231,71 @@ impl Terms {
         }
     }
 
+    /// The operands of a conjunction or a disjunction, as `head` says. Any other formula is its own only one.
+    pub(in crate::first_order) fn parts(&self, formula: Term, head: Head) -> Vec<Term> {
+        self.operands(formula, head).map_or_else(|| vec![formula], <[Term]>::to_vec)
+    }
+
+    /// What the user calls a variable or a literal.
+    pub(in crate::first_order) fn name(&self, term: Term) -> Option<&str> {
+        self.names.get(&term).or_else(|| self.lowest().names.get(&term)).map(String::as_str)
+    }
+
+    pub(in crate::first_order) fn set_name(&mut self, term: Term, name: &str) {
+        self.names.entry(term).or_insert_with(|| name.into());
+    }
+
+    /// The expression that a quantifier or a condition of definedness came from.
+    pub(in crate::first_order) fn place(&self, term: Term) -> Option<Expr> {
+        self.lowest().places.get(&term).or_else(|| self.places.get(&term)).copied()
+    }
+
+    /// The first place that a formula is given stays.
+    pub(in crate::first_order) fn set_place(&mut self, formula: Term, place: Option<Expr>) {
+        if let Some(place) = place.filter(|_| ![Term::TRUE, Term::FALSE].contains(&formula)) {
+            self.places.entry(formula).or_insert(place);
+        }
+    }
+
     /// The one term that has this node. It is not simplified.
     pub(in crate::first_order) fn intern(&mut self, node: Node) -> Term {
+        if let Some(index) = self.below.as_ref().and_then(|below| below.nodes.get_index_of(&node)) {
+            return Term(index as u32);
+        }
         let (index, is_new) = self.nodes.insert_full(node);
-        let term = Term(index as u32);
+        let term = Term((self.first + index) as u32);
         if is_new {
-            let node = self.node(term);
-            let mut free: Vec<Term> = node.children().iter().flat_map(|&child| self.free(child)).copied().collect();
-            match node {
-                Node::Variable(..) => free.push(term),
-                Node::Forall { variables, .. } => free.retain(|variable| !variables.contains(variable)),
-                _ => {}
-            }
-            free.sort_unstable();
-            free.dedup();
-            let reads_state = matches!(node, Node::Apply(Head::Symbol(symbol), _) if self.symbols[*symbol].reads_state)
-                || node.children().into_iter().any(|child| self.reads_state(child));
-            self.facts.push((self.sort_of(node), free));
-            self.stateful.extend(reads_state.then_some(term));
+            self.traits.push(self.traits_of(term));
         }
         term
+    }
+
+    fn traits_of(&self, term: Term) -> Traits {
+        let node = self.node(term);
+        let (sort, free) = (self.sort_of(node), SmallVec::new());
+        let mut own = Traits { sort, free, height: 0, is_open: false, reads_state: false, counts: false };
+        for child in node.children().iter().map(|&child| self.traits(child)) {
+            own.free.extend_from_slice(&child.free);
+            own.height = own.height.max(child.height);
+            own.reads_state |= child.reads_state;
+            own.counts |= child.counts;
+        }
+        match node {
+            Node::Variable(..) | Node::Bound { .. } => own.free.push(term),
+            Node::Forall { variables, .. } => {
+                own.free.retain(|variable| !variables.contains(variable));
+                if let Node::Bound { height, .. } = self.node(variables[0]) {
+                    own.height = own.height.max(*height);
+                }
+            }
+            Node::Apply(Head::Symbol(symbol), _) => own.reads_state |= self.symbol(*symbol).reads_state,
+            Node::Apply(Head::IsFinite | Head::Cardinality | Head::Sum, _) => own.counts = true,
+            _ => {}
+        }
+        own.free.sort_unstable();
+        own.free.dedup();
+        own.is_open = own.free.iter().any(|&variable| matches!(self.node(variable), Node::Bound { .. }));
+        own
     }
 
     fn sort_of(&self, node: &Node) -> Sort {
@@ -211,107 +303,45 @@ impl Terms {
         match node {
             Node::Truth(_) | Node::Forall { .. } => Sort::Bool,
             Node::Number(_) => Sort::Int,
-            Node::Variable(sort, _) => *sort,
+            Node::Variable(sort, _) | Node::Bound { sort, .. } => *sort,
+            Node::Witness { variable, .. } => self.sort(*variable),
             Node::Apply(head, operands) => match head {
-                Not | And | Or | Equal | AtMost | Is(_) | BoolOf | Member | IsSet | IsSequence | IsFinite => Sort::Bool,
-                IsSubset | InFocus => Sort::Bool,
-                Add | Sub | Mul | Div | Mod | Power | IntOf | Length | Cardinality | RecordKind => Sort::Int,
-                Wrap(_) | Domain | Apply | Undefined => Sort::Value,
+                Not | And | Or | Equal | AtMost | Is(_) | BoolOf | Member | IsSequence | IsFinite | Mention => {
+                    Sort::Bool
+                }
+                Add | Sub | Mul | Div | Mod | Power | IntOf | Length | Cardinality | Sum | RecordKind => Sort::Int,
+                Wrap(_) | Domain | Apply | Undefined | Same => Sort::Value,
                 Ite => self.sort(operands[1]),
-                Symbol(index) => self.symbols[*index].sort,
+                Symbol(index) => self.symbol(*index).sort,
             },
         }
+    }
+
+    /// Whether the terms from this number on need only linear arithmetic.
+    pub(in crate::first_order) fn is_linear(&self, first: usize) -> bool {
+        self.nodes.iter().skip(first).all(|node| match node {
+            Node::Apply(Head::Mul, sides) => sides.iter().any(|&side| self.as_number(side).is_some()),
+            Node::Apply(Head::Div | Head::Mod, sides) => self.as_number(sides[1]).is_some(),
+            _ => !matches!(node, Node::Apply(Head::Power, _)),
+        })
     }
 
     /// A new variable, distinct from all others of that name.
     pub(in crate::first_order) fn variable(&mut self, name: &str, sort: Sort) -> Term {
         self.variables += 1;
         let variable = self.intern(Node::Variable(sort, self.variables));
-        self.names.insert(variable, name.into());
+        self.set_name(variable, name);
         variable
     }
 
-    /// Declares an uninterpreted symbol, and returns its number.
-    pub(in crate::first_order) fn declare(&mut self, name: &str, parameters: Vec<Sort>, sort: Sort) -> usize {
-        self.symbols.push(Symbol {
-            name: name.into(),
-            parameters,
-            sort,
-            is_constant: false,
-            reads_state: false,
-            is_length: false,
-            axioms: Vec::new(),
-        });
-        self.symbols.len() - 1
-    }
-
-    /// States that `body` holds for all values of its free variables, each of which occurs in `trigger`.
-    pub(in crate::first_order) fn axiom(&mut self, symbol: usize, topic: Topic, trigger: Term, body: Term) {
-        let variables = self.free(trigger).to_vec();
-        let axiom = match variables.is_empty() {
-            true => body,
-            false => self.intern(Node::Forall { variables, body, trigger: Some(trigger) }),
-        };
-        if body != Term::TRUE {
-            self.symbols[symbol].axioms.push((topic, axiom));
-        }
-    }
-
-    /// `term` with a free variable replaced by a term whose own variables it does not bind.
-    pub(in crate::first_order) fn substitute(&mut self, term: Term, variable: Term, value: Term) -> Term {
-        self.replace(term, variable, &mut [(variable, value)].into_iter().collect())
-    }
-
-    fn replace(&mut self, term: Term, variable: Term, done: &mut FxHashMap<Term, Term>) -> Term {
-        if !self.free(term).contains(&variable) {
-            return term;
-        }
-        if let Some(&known) = done.get(&term) {
-            return known;
-        }
-        let mut replace = |terms: &mut Self, part| terms.replace(part, variable, done);
-        let replaced = match self.node(term).clone() {
-            Node::Apply(head, operands) => {
-                let operands: Vec<Term> = operands.into_iter().map(|operand| replace(self, operand)).collect();
-                self.apply(head, &operands)
+    /// `term` and all that is below it, as far as `goes_on` is true of them. A term comes before its operands.
+    pub(in crate::first_order) fn subterms(&self, term: Term, goes_on: impl Fn(Term) -> bool) -> Vec<Term> {
+        let (mut found, mut pending) = (IndexSet::<Term, FxBuildHasher>::default(), vec![term]);
+        while let Some(part) = pending.pop() {
+            if goes_on(part) && found.insert(part) {
+                pending.extend(self.node(part).children().iter().rev());
             }
-            Node::Forall { variables, body, .. } => {
-                let body = replace(self, body);
-                self.forall(&variables, body)
-            }
-            _ => term,
-        };
-        done.insert(term, replaced);
-        replaced
-    }
-
-    /// What is left of `parts` without the names of their variables, and the free variables in the order of
-    /// their first use. Two lists have the same outline exactly if they differ only in those names.
-    pub(in crate::first_order) fn outline(&mut self, parts: &[Term]) -> (Vec<Term>, Vec<Term>) {
-        let (mut order, mut done) = (Vec::new(), FxHashMap::default());
-        let outline = parts.iter().map(|&part| self.anonymous(part, &mut order, &mut done)).collect();
-        order.retain(|variable| parts.iter().any(|&part| self.free(part).contains(variable)));
-        (outline, order)
-    }
-
-    fn anonymous(&mut self, term: Term, order: &mut Vec<Term>, done: &mut FxHashMap<Term, Term>) -> Term {
-        if let Some(&known) = done.get(&term) {
-            return known;
         }
-        let mut node = self.node(term).clone();
-        let parts: Vec<&mut Term> = match &mut node {
-            Node::Variable(_, number) => {
-                *number = usize::MAX - order.len();
-                order.push(term);
-                Vec::new()
-            }
-            Node::Apply(_, operands) => operands.iter_mut().collect(),
-            Node::Forall { variables, body, trigger } => variables.iter_mut().chain([body]).chain(trigger).collect(),
-            Node::Truth(_) | Node::Number(_) => Vec::new(),
-        };
-        parts.into_iter().for_each(|part| *part = self.anonymous(*part, order, done));
-        let anonymous = self.intern(node);
-        done.insert(term, anonymous);
-        anonymous
+        found.into_iter().collect()
     }
 }

@@ -1,35 +1,33 @@
-//! A query, and goal splitting: conjunctions come apart, and universal goals are Skolemized.
+//! A query, and goal splitting.
 
 use super::theory::Theory;
-use crate::first_order::logic::terms::{Head, Node, Term};
-use crate::model::Expr;
+use crate::first_order::logic::terms::{Head, Node, Term, Terms};
 
-/// How likely a proof is to need something. Whatever is not needed causes quantifier instances that slow a solver down.
+/// A goal is not split into more parts than this.
+const MOST_PARTS: usize = 48;
+
+/// How likely a proof is to need a premise. The instances of an unlikely one have to wait.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Relevance {
-    /// The step, the types, most ASSUMEs, and the conjunct that is to be preserved.
+    /// The step, and the conjunct that is to be preserved.
     Likely,
-    /// The other conjuncts, and the ASSUMEs that count sets of sets.
+    /// As likely, but only for the terms that something else reads.
+    Types,
+    /// The other conjuncts, and the ASSUMEs.
     Possible,
     /// That the premises are defined.
     Unlikely,
-    /// Extensionality, and the extremes of finite sets.
-    Rare,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Premise {
     pub formula: Term,
-    /// Its form for [`crate::first_order::Triggers::Focus`].
-    pub focused: Term,
-    /// The truth value that it is assumed to have.
-    pub truth: bool,
     pub relevance: Relevance,
 }
 
 impl Premise {
     pub fn new(formula: Term, relevance: Relevance) -> Premise {
-        Premise { formula, focused: formula, truth: true, relevance }
+        Premise { formula, relevance }
     }
 }
 
@@ -37,79 +35,50 @@ impl Premise {
 #[derive(Clone, Debug)]
 pub(crate) struct Query {
     pub(in crate::first_order) premises: Vec<Premise>,
-    /// How many of the premises there were before the goal was taken apart.
-    pub(in crate::first_order) given: usize,
-    pub(in crate::first_order) goal: Term,
-    /// The innermost quantifier or partial operator that the goal is known to come from.
-    place: Option<Expr>,
+    goal: Term,
+    /// If it is only about one of the parts of the goal, which.
+    part: Option<usize>,
 }
 
 impl Query {
     pub fn new(premises: &[Premise], goal: Term) -> Query {
-        Query { premises: premises.to_vec(), given: premises.len(), goal, place: None }
+        Query { premises: premises.to_vec(), goal, part: None }
     }
 
     /// Whether the query holds by its form alone.
     pub fn is_trivial(&self) -> bool {
-        let settles = |premise: &Premise| premise.truth && [self.goal, Term::FALSE].contains(&premise.formula);
-        self.goal == Term::TRUE || self.premises.iter().any(settles)
+        self.goal == Term::TRUE || self.premises.iter().any(|premise| premise.formula == Term::FALSE)
+    }
+
+    /// The goal, as a term of a table above that of the theory.
+    pub(in crate::first_order) fn goal(&self, terms: &mut Terms) -> Term {
+        self.part.map_or(self.goal, |part| parts(terms, self.goal)[part])
     }
 }
 
 impl Theory {
     /// Queries with simpler goals that together say the same; none if the goal does not come apart.
     pub fn split(&self, query: &Query) -> Vec<Query> {
-        let under = |goal: Term, assumed: &[Term], truth: bool| {
-            let mut part = Query { place: self.place(query), ..query.clone() };
-            assumed.iter().for_each(|&formula| self.suppose(&mut part, formula, truth));
-            Query { goal, ..part }
-        };
-        match self.terms.node(query.goal) {
-            Node::Forall { variables, body, .. } if self.are_unused(variables, query) => {
-                self.split_or_keep(under(*body, &[], true))
-            }
-            Node::Apply(Head::Or, parts) if let [rest @ .., last] = &parts[..] => {
-                self.split_or_keep(under(*last, rest, false))
-            }
-            Node::Apply(Head::And, parts) => parts.iter().map(|&part| under(part, &[], true)).collect(),
-            Node::Apply(Head::Ite, parts) => {
-                vec![under(parts[1], &parts[..1], true), under(parts[2], &parts[..1], false)]
-            }
-            _ => Vec::new(),
+        let count = if query.part.is_some() { 0 } else { parts(&mut Terms::above(&self.terms), query.goal).len() };
+        (0..count).filter(|_| count > 1).map(|part| Query { part: Some(part), ..query.clone() }).collect()
+    }
+}
+
+/// Formulas whose conjunction is the goal. A conjunction comes apart below quantifiers and guards too.
+fn parts(terms: &mut Terms, goal: Term) -> Vec<Term> {
+    let found: Vec<Term> = match terms.node(goal).clone() {
+        Node::Apply(Head::And, all) => {
+            let finest: Vec<Term> = all.iter().flat_map(|&part| parts(terms, part)).collect();
+            if finest.len() <= MOST_PARTS { finest } else { all }
         }
-    }
-
-    /// Adds a premise, with its witnesses named so that they can come into focus.
-    fn suppose(&self, query: &mut Query, formula: Term, truth: bool) {
-        match (self.terms.node(formula), truth) {
-            (Node::Apply(Head::Not, parts), _) => self.suppose(query, parts[0], !truth),
-            (Node::Apply(Head::And, parts), true) | (Node::Apply(Head::Or, parts), false) => {
-                parts.iter().for_each(|&part| self.suppose(query, part, truth));
-            }
-            (Node::Forall { variables, body, .. }, false) if self.are_unused(variables, query) => {
-                // While the body is taken apart, it stands among the premises to keep its variables in use.
-                let at = query.premises.len();
-                query.premises.push(Premise { truth, ..Premise::new(*body, Relevance::Likely) });
-                self.suppose(query, *body, truth);
-                query.premises.remove(at);
-            }
-            _ => query.premises.push(Premise { truth, ..Premise::new(formula, Relevance::Likely) }),
+        Node::Apply(Head::Or, ref all) if let [guards @ .., last] = &all[..] => {
+            parts(terms, *last).into_iter().map(|part| terms.or([guards, &[part]].concat())).collect()
         }
-    }
-
-    /// Two quantifiers may bind the same variable, and then only one of them can set it free.
-    fn are_unused(&self, variables: &[Term], query: &Query) -> bool {
-        let formulas = query.premises.iter().map(|premise| premise.formula).chain([query.goal]);
-        formulas.flat_map(|formula| self.terms.free(formula)).all(|free| !variables.contains(free))
-    }
-
-    fn split_or_keep(&self, query: Query) -> Vec<Query> {
-        let parts = self.split(&query);
-        if parts.is_empty() { vec![query] } else { parts }
-    }
-
-    /// Where the goal comes from.
-    pub fn place(&self, query: &Query) -> Option<Expr> {
-        self.terms.places.get(&query.goal).copied().or(query.place)
-    }
+        Node::Forall { variables, body } => {
+            parts(terms, body).into_iter().map(|part| terms.forall(&variables, part)).collect()
+        }
+        _ => vec![goal],
+    };
+    found.iter().for_each(|&part| terms.set_place(part, terms.place(goal)));
+    found
 }

@@ -2,7 +2,8 @@
 //! no value yet, so the state after a step is computed, and owes nothing to any type.
 
 use super::Translator;
-use super::definedness::{Class, Conditions, Expected};
+use super::definedness::{Class, Conditions};
+use super::partial::Expected;
 use super::quantifiers::Guarded;
 use super::scope::{Scope, State};
 use super::value::{Set, Val};

@@ -3,10 +3,12 @@
 
 use super::Translator;
 use super::scope::Scope;
-use super::value::Val;
+use super::value::{Set, Val};
 use crate::base::error::Result;
-use crate::first_order::logic::terms::{Head, Node, Term, Topic};
-use crate::model::{Bound, Expr};
+use crate::base::value::Value;
+use crate::first_order::logic::symbols::Topic;
+use crate::first_order::logic::terms::{Head, Node, Sort, Term};
+use crate::model::{Bound, Expr, Kind};
 use indexmap::IndexSet;
 
 impl Translator<'_> {
@@ -21,20 +23,24 @@ impl Translator<'_> {
     }
 
     pub(super) fn choose(&mut self, bound: &Bound, body: Expr, scope: &Scope) -> Result<Val> {
-        let x = self.any_value("x");
+        let (x, set) = (self.any_value("x"), self.value(bound.set, scope)?);
+        if let (Val::Set(form), Kind::Literal(Value::Bool(true))) = (&set, self.model.kind(body))
+            && let Set::Picked(first, _) = &**form
+        {
+            return Ok(first.clone());
+        }
         let condition = self.is_candidate(bound, body, &Val::Term(x), scope)?;
-        let (chosen, new) = self.object("choose", x, &[condition]);
+        let (chosen, new) = self.object("choose", &[x], &[condition], Sort::Value);
         let Some(symbol) = new else { return Ok(Val::Term(chosen)) };
-        self.terms.symbols[symbol].is_constant = self.terms.is_rigid(chosen);
-        let set = self.value(bound.set, scope)?;
+        self.terms.symbol_mut(symbol).is_constant = self.terms.is_rigid(chosen);
         // By substitution, so that it is an instance of the condition even where that is undefined.
         let possible = self.some_member(&set, |this, member| this.instance(condition, x, member))?;
         let satisfied = self.terms.substitute(condition, x, chosen);
         let axiom = self.terms.implies(possible, satisfied);
-        self.corollary(symbol, Topic::Basic, chosen, axiom);
+        self.terms.axiom(Topic::Basic, chosen, axiom);
 
         for lemma in self.extremes(&set, x, condition)? {
-            self.corollary(symbol, Topic::Extremes, chosen, lemma);
+            self.terms.axiom(Topic::Rare, chosen, lemma);
         }
         Ok(Val::Term(chosen))
     }
@@ -83,7 +89,7 @@ impl Translator<'_> {
             let measures = sides.iter().filter(|&&side| is_outer(side) && terms.free(side).contains(&x));
             found.extend(measures.flat_map(|&measure| [(measure, true), (measure, false)]));
         }
-        terms.node(part).children().into_iter().for_each(|child| self.compared(child, x, whole, found, seen));
+        terms.node(part).children().iter().for_each(|&child| self.compared(child, x, whole, found, seen));
     }
 
     /// That a finite set, if it is not empty, has a member whose measure is greatest, or least.

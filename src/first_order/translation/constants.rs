@@ -26,11 +26,23 @@ impl Translator<'_> {
         if let Origin::Fresh { written } = definition.origin {
             return self.fresh_value(id, written);
         }
-        let declare = || self.terms.declare(&definition.name, vec![Sort::Value; arguments.len()], Sort::Value);
+        let example = self.examples.get(&id).cloned();
+        let sort = match example {
+            Some(Value::Int(_)) => Sort::Int,
+            Some(Value::Bool(_)) => Sort::Bool,
+            _ => Sort::Value,
+        };
+        let is_new = !self.constants.contains_key(&id);
+        let declare = || self.terms.declare(&definition.name, vec![Sort::Value; arguments.len()], sort);
         let symbol = *self.constants.entry(id).or_insert_with(declare);
-        self.terms.symbols[symbol].is_constant = true;
+        self.terms.symbol_mut(symbol).is_constant = true;
         let arguments = arguments.iter().map(|argument| self.term(argument)).collect::<Result<Vec<_>>>()?;
-        Ok(Val::Term(self.terms.apply(Head::Symbol(symbol), &arguments)))
+        let constant = self.terms.apply(Head::Symbol(symbol), &arguments);
+        let constant = self.as_kind(constant, None);
+        if let Some(example) = example.filter(|_| is_new) {
+            self.assume_kind(id, &constant, &example)?;
+        }
+        Ok(constant)
     }
 
     fn fresh_value(&mut self, id: DefId, written: Expr) -> Result<Val> {
@@ -64,12 +76,12 @@ impl Translator<'_> {
     }
 
     /// Takes a constant to be of the same kind as `example`: an integer, a Boolean, a set or a set of sets.
-    pub fn assume_kind(&mut self, id: DefId, example: &Value) -> Result<()> {
-        let (constant, depth) = (self.constant(id, &[])?, nesting(example));
+    fn assume_kind(&mut self, id: DefId, constant: &Val, example: &Value) -> Result<()> {
+        let depth = nesting(example);
         let (kind, formula) = match example {
-            Value::Int(_) => ("an integer".into(), self.inspect(Head::Is(Tag::Int), &constant)?),
-            Value::Bool(_) => ("a Boolean".into(), self.inspect(Head::Is(Tag::Bool), &constant)?),
-            Value::Set(_) => (format!("a set{}", " of sets".repeat(depth - 1)), self.is_nested(&constant, depth)?),
+            Value::Int(_) => ("an integer".into(), Term::TRUE),
+            Value::Bool(_) => ("a Boolean".into(), Term::TRUE),
+            Value::Set(_) => (format!("a set{}", " of sets".repeat(depth - 1)), self.is_nested(constant, depth)?),
             _ => return Ok(()),
         };
         self.state_fact(format!("{} is taken to be {kind}.", self.model.definition(id).name), formula, Subject::Kind);
@@ -80,7 +92,7 @@ impl Translator<'_> {
         if depth == 0 {
             return Ok(Term::TRUE);
         }
-        let is_set = self.inspect(Head::IsSet, value)?;
+        let is_set = self.inspect(Head::Is(Tag::Set), value)?;
         self.and_then(is_set, |this| this.every_member(value, |this, member| this.is_nested(member, depth - 1)))
     }
 

@@ -1,6 +1,8 @@
 //! Well-definedness conditions: when evaluating an expression from left to right meets no undefined value.
 
 use super::Translator;
+use super::partial::Expected;
+use super::recursion::Site;
 use super::scope::Scope;
 use super::value::Val;
 use crate::base::error::Result;
@@ -19,34 +21,6 @@ pub(crate) enum Class {
     Presumable,
 }
 
-/// What an operand has to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Expected {
-    Anything,
-    Boolean,
-    Integer,
-    Set,
-    Function,
-    Sequence,
-}
-
-fn expectation(op: Op, position: usize) -> Expected {
-    use Op::*;
-    match (op, position) {
-        (Not | Equiv, _) => Expected::Boolean,
-        (Add | Sub | Neg | Mul | Div | Mod | Pow | Less | LessEq | Greater | GreaterEq | Range, _) | (SubSeq, 1..) => {
-            Expected::Integer
-        }
-        (Subseteq | Union | Intersect | Difference | Powerset | BigUnion | Product | FunctionSet, _)
-        | (Cardinality | IsFiniteSet | Sequences, _)
-        | (In, 1) => Expected::Set,
-        // What is not a function has an empty domain, so applying it fails for that.
-        (Domain | Merge, _) => Expected::Function,
-        (Len | Concat | Head | Tail, _) | (Append | SubSeq, 0) => Expected::Sequence,
-        _ => Expected::Anything,
-    }
-}
-
 /// One pass over an expression, for one class of conditions.
 pub(super) struct Conditions<'t, 'm> {
     pub translator: &'t mut Translator<'m>,
@@ -63,22 +37,30 @@ impl<'m> Translator<'m> {
     fn is_of_constant(&self, term: Term) -> bool {
         match self.terms.node(term) {
             Node::Apply(Head::Apply, operands) => self.is_of_constant(operands[0]),
-            Node::Apply(Head::Symbol(symbol), _) => self.terms.symbols[*symbol].is_constant,
+            Node::Apply(Head::Symbol(symbol), _) => self.terms.symbol(*symbol).is_constant,
             _ => false,
         }
     }
 
     pub(super) fn condition(&mut self, e: Expr, formula: Term) -> Term {
-        if ![Term::TRUE, Term::FALSE].contains(&formula) {
-            self.terms.places.entry(formula).or_insert(e);
-        }
+        self.terms.set_place(formula, Some(e));
         formula
     }
 }
 
 impl Conditions<'_, '_> {
+    /// A condition that is asked for even with arbitrary values, since the translation is not exact without it.
+    fn insist(&mut self, e: Expr, formula: Term) -> Term {
+        if self.class == Class::Essential { self.translator.condition(e, formula) } else { Term::TRUE }
+    }
+
+    /// A condition without which a value is arbitrary, where values may be.
     fn require(&mut self, class: Class, e: Expr, formula: Term) -> Term {
-        if class == self.class { self.translator.condition(e, formula) } else { Term::TRUE }
+        if class == self.class && !self.translator.has_arbitrary_values {
+            self.translator.condition(e, formula)
+        } else {
+            Term::TRUE
+        }
     }
 
     /// A condition that may be presumed if it speaks of the constants alone.
@@ -101,28 +83,85 @@ impl Conditions<'_, '_> {
         if let Some((body, scope)) = self.translator.unfold(e, scope) {
             return self.part(body, expected, &scope);
         }
-        let conditions = [self.inside(e, scope)?, self.has_kind(e, expected, scope)?];
+        let inside = match self.translator.site(e, scope)? {
+            Some(site) => self.recursion(e, &site, scope)?,
+            None => self.inside(e, scope)?,
+        };
+        let conditions = [inside, self.has_kind(e, expected, scope)?];
         Ok(self.translator.terms.and(conditions))
     }
 
     fn has_kind(&mut self, e: Expr, expected: Expected, scope: &Scope) -> Result<Term> {
-        let test = match (expected, self.translator.model.kind(e)) {
-            (Expected::Anything, _)
-            | (Expected::Boolean, Kind::Forall(..) | Kind::Exists(..) | Kind::Op(Op::And | Op::Or | Op::Implies, _)) => {
-                return Ok(Term::TRUE);
-            }
-            (Expected::Boolean, _) => Head::Is(Tag::Bool),
-            (Expected::Integer, _) => Head::Is(Tag::Int),
-            (Expected::Set, _) => Head::IsSet,
-            (Expected::Function, _) => Head::Is(Tag::Function),
-            (Expected::Sequence, _) => Head::IsSequence,
-        };
+        let is_formula = matches!(
+            self.translator.model.kind(e),
+            Kind::Forall(..) | Kind::Exists(..) | Kind::Op(Op::And | Op::Or | Op::Implies, _)
+        );
+        if expected == Expected::Anything
+            || (expected == Expected::Boolean && is_formula)
+            || self.translator.has_arbitrary_values
+        {
+            return Ok(Term::TRUE);
+        }
         let value = self.translator.value(e, scope)?;
-        let fits = match test {
-            Head::IsSequence => self.translator.is_sequence(&value)?,
-            _ => self.translator.inspect(test, &value)?,
-        };
+        let fits = self.translator.has_kind(&value, expected)?;
         Ok(self.require_of(&value, e, fits))
+    }
+
+    /// The conditions of a collection that is folded or selected from, which has to be of its kind in any case.
+    fn collection(&mut self, e: Expr, expected: Expected, scope: &Scope) -> Result<Term> {
+        let t = &mut *self.translator;
+        let fits = if t.has_arbitrary_values {
+            t.value(e, scope).and_then(|value| t.has_kind(&value, expected))?
+        } else {
+            Term::TRUE
+        };
+        let conditions = [self.part(e, expected, scope)?, self.insist(e, fits)];
+        Ok(self.translator.terms.and(conditions))
+    }
+
+    fn recursion(&mut self, e: Expr, site: &Site, scope: &Scope) -> Result<Term> {
+        let (class, model) = (self.class, self.translator.model);
+        let (recursion, given) = match site {
+            Site::Function(recursion) => (recursion, &[][..]),
+            Site::Outer(recursion, given) => (recursion, &given[..]),
+            Site::Inner(frame, given) => (&frame.recursion, &given[..]),
+        };
+        let mut conditions = vec![self.each(given.iter().map(|&argument| (argument, Expected::Anything)), scope)?];
+        if let (Site::Function(_), Some((function, scope))) = (site, self.translator.unfold_any(e, scope))
+            && let Kind::Function(bounds, _) = model.kind(function)
+        {
+            conditions.push(self.under(bounds, None, &scope)?);
+        }
+        let given = self.translator.values(given, scope)?;
+        let duty = self.translator.duty(site, &given)?;
+        conditions.push(self.insist(e, duty.now));
+        if let Some((variables, guard, scope)) = duty.body {
+            let body =
+                self.translator.given(guard, |t| t.defined(class, recursion.body, Expected::Anything, &scope))?;
+            conditions.push(self.translator.terms.forall(&variables, body));
+        }
+        Ok(self.translator.terms.and(conditions))
+    }
+
+    /// The operator has to be defined for each element, with any result so far that is of the right kind.
+    fn fold(&mut self, e: Expr, op: Op, operands: [Expr; 3], scope: &Scope) -> Result<Term> {
+        let (class, expected) = (self.class, if op == Op::FoldSet { Expected::Set } else { Expected::Sequence });
+        let fold = self.translator.fold_of(op, operands, scope)?;
+        let steps = self.translator.every_member(&fold.set, |t, member| {
+            let (variable, so_far) = t.so_far(&fold);
+            let step = t
+                .fold_scope(&fold, member, &so_far)
+                .and_then(|scope| t.defined(class, fold.body, Expected::Anything, &scope))?;
+            Ok(t.terms.forall(&[variable], step))
+        })?;
+        let is_finite = self.translator.is_finite(&fold.set)?;
+        let conditions = [
+            self.part(operands[1], Expected::Anything, scope)?,
+            self.collection(operands[2], expected, scope)?,
+            self.insist(e, is_finite),
+            steps,
+        ];
+        Ok(self.translator.terms.and(conditions))
     }
 
     fn each(&mut self, parts: impl IntoIterator<Item = (Expr, Expected)>, scope: &Scope) -> Result<Term> {
@@ -189,7 +228,7 @@ impl Conditions<'_, '_> {
         let keys: Vec<Value> = (1..).map(Value::Int).take(names.len()).collect();
         let set = self.translator.value(bound.set, scope)?;
         let tuples = self.translator.every_member(&set, |translator, member| translator.has_keys(member, &keys))?;
-        let tuples = self.require(Class::Essential, bound.set, tuples);
+        let tuples = self.insist(bound.set, tuples);
         Ok(self.translator.terms.and([is_set, tuples]))
     }
 
@@ -256,6 +295,10 @@ impl Conditions<'_, '_> {
         match (op, operands) {
             (Op::And | Op::Implies | Op::Or, _) => self.chain(operands, op != Op::Or, scope),
             (Op::If, &[test, a, b]) => self.case(&[(test, a)], Some(b), scope),
+            (Op::Not | Op::Equiv, _) => self.each(operands.iter().map(|&operand| (operand, Expected::Boolean)), scope),
+            (Op::Eq | Op::SetOf | Op::Tuple, _) => {
+                self.each(operands.iter().map(|&operand| (operand, Expected::Anything)), scope)
+            }
             (Op::Prime, &[inner]) => self.part(inner, Expected::Anything, &scope.primed()),
             (Op::Unchanged, &[inner]) => self.both_states(inner, scope),
             (Op::StepOrStutter | Op::ChangingStep, &[action, subscript]) => {
@@ -265,12 +308,11 @@ impl Conditions<'_, '_> {
             }
             (Op::Assert, &[claim, _]) => {
                 let truth = self.translator.formula(claim, scope)?;
-                let conditions =
-                    [self.part(claim, Expected::Boolean, scope)?, self.require(Class::Essential, e, truth)];
+                let conditions = [self.part(claim, Expected::Boolean, scope)?, self.insist(e, truth)];
                 Ok(self.translator.terms.and(conditions))
             }
             (Op::SelectSeq, &[sequence, test]) => {
-                let (class, is_sequence) = (self.class, self.part(sequence, Expected::Sequence, scope)?);
+                let (class, is_sequence) = (self.class, self.collection(sequence, Expected::Sequence, scope)?);
                 let t = &mut *self.translator;
                 let ((parameter, body), sequence) = (t.unary_operator(test)?, t.value(sequence, scope)?);
                 let indices = t.domain(&sequence)?;
@@ -280,70 +322,27 @@ impl Conditions<'_, '_> {
                 })?;
                 Ok(t.terms.and([is_sequence, tests]))
             }
+            (Op::FoldSet | Op::FoldSeq, &[operator, base, collection]) => {
+                self.fold(e, op, [operator, base, collection], scope)
+            }
             (Op::Enabled, &[action]) => {
                 let ways = self.translator.under_enabled(action, scope)?;
                 self.translator.defined_ways(self.class, &ways)
             }
             _ => {
-                let takes_strings = self.translator.takes_literal_strings(op, operands, scope)?;
-                let expected = |at| match expectation(op, at) {
-                    Expected::Sequence if takes_strings => Expected::Anything,
-                    expected => expected,
+                let values = self.translator.values(operands, scope)?;
+                let expectations = self.translator.expectations(op, &values);
+                let (parts, formula) = (
+                    self.each(operands.iter().copied().zip(expectations), scope)?,
+                    self.translator.precondition(op, &values)?,
+                );
+                let precondition = match op {
+                    Op::Apply => self.require_of(&values[0], e, formula),
+                    Op::Cardinality => self.require_unless_closed(e, formula),
+                    _ => self.require(Class::Essential, e, formula),
                 };
-                let expectations = operands.iter().enumerate().map(|(at, &operand)| (operand, expected(at)));
-                let conditions = [self.each(expectations, scope)?, self.precondition(e, op, operands, scope)?];
-                Ok(self.translator.terms.and(conditions))
+                Ok(self.translator.terms.and([parts, precondition]))
             }
         }
-    }
-
-    /// What a partial operator asks of operands that have the right kinds.
-    fn precondition(&mut self, e: Expr, op: Op, operands: &[Expr], scope: &Scope) -> Result<Term> {
-        let t = &mut *self.translator;
-        let (zero, one) = (t.terms.number(0), t.terms.number(1));
-        let formula = match (op, operands) {
-            (Op::Apply, &[function, key]) => {
-                let (function, key) = (t.value(function, scope)?, t.value(key, scope)?);
-                let inside = t.in_domain(&function, &key)?;
-                return Ok(self.require_of(&function, e, inside));
-            }
-            (Op::Cardinality, &[set]) => {
-                let set = t.value(set, scope)?;
-                let is_finite = t.is_finite(&set)?;
-                return Ok(self.require_unless_closed(e, is_finite));
-            }
-            (Op::BigUnion, &[sets]) => {
-                let sets = t.value(sets, scope)?;
-                t.every_member(&sets, |t, set| t.inspect(Head::IsSet, set))?
-            }
-            (Op::Div, &[_, divisor]) => {
-                let divisor = t.integer(divisor, scope)?;
-                let is_zero = t.terms.equal(divisor, zero);
-                t.terms.not(is_zero)
-            }
-            (Op::Mod, &[_, divisor]) => {
-                let divisor = t.integer(divisor, scope)?;
-                t.terms.at_most(one, divisor)
-            }
-            (Op::Pow, &[base, exponent]) => {
-                let (base, exponent) = (t.integer(base, scope)?, t.integer(exponent, scope)?);
-                let is_zero = t.terms.equal(base, zero);
-                let least = t.terms.ite(is_zero, one, zero);
-                t.terms.at_most(least, exponent)
-            }
-            (Op::Head | Op::Tail, &[sequence]) => {
-                let length = t.value(sequence, scope).and_then(|sequence| t.length(&sequence))?;
-                t.terms.at_most(one, length)
-            }
-            (Op::SubSeq, &[sequence, first, last]) => {
-                let length = t.value(sequence, scope).and_then(|sequence| t.length(&sequence))?;
-                let (first, last) = (t.integer(first, scope)?, t.integer(last, scope)?);
-                let ends = [t.terms.at_most(one, first), t.terms.at_most(last, length)];
-                let (is_filled, fits) = (t.terms.at_most(first, last), t.terms.and(ends));
-                t.terms.implies(is_filled, fits)
-            }
-            _ => return Ok(Term::TRUE),
-        };
-        Ok(self.require(Class::Essential, e, formula))
     }
 }

@@ -29,6 +29,7 @@ impl Translator<'_> {
     pub(super) fn value(&mut self, e: Expr, scope: &Scope) -> Result<Val> {
         self.deeper(e, |this| match this.unfold(e, scope) {
             Some((body, scope)) => this.value(body, &scope),
+            None if let Some(site) = this.site(e, scope)? => this.value_at(site, scope),
             None => this.value_by_kind(e, scope),
         })
     }
@@ -56,8 +57,9 @@ impl Translator<'_> {
                 };
                 let quantifier = self.terms.operands(formula, Head::Not).map_or(formula, |negated| negated[0]);
                 if matches!(self.terms.node(quantifier), Node::Forall { .. }) {
-                    self.terms.places.entry(formula).or_insert(e);
+                    self.terms.set_place(formula, Some(e));
                 }
+                self.note_image(bounds, *body, scope);
                 self.boolean(formula)
             }
             Kind::Choose(bound, body) => self.choose(bound, *body, scope)?,
@@ -119,6 +121,10 @@ impl Translator<'_> {
                 let sequence = self.value(sequence, scope)?;
                 return self.consistently(|this| this.select(&sequence, test, scope));
             }
+            (Op::FoldSet | Op::FoldSeq, &[operator, base, collection]) => {
+                let fold = self.fold_of(op, [operator, base, collection], scope)?;
+                return self.fold(&fold);
+            }
             (Op::If, &[condition, a, b]) => return self.case(&[(condition, a)], Some(b), scope),
             (Op::And, _) => self.all(operands, truth)?,
             (Op::Or, _) => self.any(operands, truth)?,
@@ -154,7 +160,8 @@ impl Translator<'_> {
             }
             _ => {
                 let operands = self.values(operands, scope)?;
-                return self.on_values(op, &operands)?.ok_or_else(|| self.unsupported(e));
+                let result = self.on_values(op, &operands)?.ok_or_else(|| self.unsupported(e))?;
+                return self.unless_undefined(op, &operands, result);
             }
         };
         Ok(self.boolean(formula))

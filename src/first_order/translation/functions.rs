@@ -27,23 +27,36 @@ impl Translator<'_> {
                     |this| this.apply(&cases[1], key),
                 );
             }
-            Val::Set(_) => return Ok(self.undefined()),
+            Val::Set(_) => return self.outside_domain(function, key),
             Val::Function(form) => form,
         };
-        if !self.checks_domains || matches!(**form, Function::Record(_)) {
+        if !self.checks_domains || (matches!(**form, Function::Record(_)) && !self.has_arbitrary_values) {
             return self.apply_form(form, key);
         }
         let inside = self.in_domain(function, key)?;
-        self.lazy_choice(inside, |this| this.apply_form(form, key), |this| Ok(this.undefined()))
+        self.lazy_choice(inside, |this| this.apply_form(form, key), |this| this.outside_domain(function, key))
     }
 
-    fn apply_form(&mut self, form: &Function, key: &Val) -> Result<Val> {
+    pub(super) fn apply_form(&mut self, form: &Function, key: &Val) -> Result<Val> {
         match form {
-            Function::Record(fields) => fields.iter().try_rfold(self.undefined(), |rest, (own, value)| {
-                let own = self.literal(own);
-                let is_it = self.equal(&own, key)?;
-                Ok(self.choice(is_it, value.clone(), rest))
-            }),
+            Function::Record(fields) => {
+                // Where the key cannot be outside the domain, or that does not matter, the last field needs no test.
+                let is_total = !self.checks_domains || self.has_arbitrary_values;
+                let (last, others) = match fields.split_last() {
+                    Some((last, others)) if is_total => (last.1.clone(), others),
+                    _ => (self.undefined(), &fields[..]),
+                };
+                others.iter().try_rfold(last, |rest, (own, value)| {
+                    let own = self.literal(own);
+                    let is_it = self.equal(&own, key)?;
+                    Ok(self.choice(is_it, value.clone(), rest))
+                })
+            }
+            Function::View(_, range, handle) => {
+                let result = self.apply(&Val::Term(*handle), key).and_then(|result| self.term(&result))?;
+                self.view(range, result)
+            }
+            Function::Recursive(recursion) => self.call(recursion, std::slice::from_ref(key), 0),
             Function::Rule(_, rule) => {
                 let mut scope = rule.scope.clone();
                 for (bound, index) in rule.bounds.iter().zip(1..) {
@@ -110,12 +123,18 @@ impl Translator<'_> {
             Val::If(condition, cases) => {
                 return self.lazy_choice(*condition, |this| this.domain(&cases[0]), |this| this.domain(&cases[1]));
             }
+            Val::Set(_) if self.has_arbitrary_values => {
+                return self.term(function).and_then(|term| self.domain(&Val::Term(term)));
+            }
             Val::Set(_) => return Ok(Set::Listed(Vec::new()).into()),
             Val::Function(form) => form,
         };
         Ok(match &**form {
             Function::Record(fields) => self.key_set(&keys(fields)),
-            Function::Rule(domain, _) | Function::Generic(domain, ..) => domain.clone(),
+            Function::Rule(domain, _) | Function::Generic(domain, ..) | Function::View(domain, ..) => domain.clone(),
+            Function::Recursive(recursion) => {
+                recursion.domain.clone().unwrap_or_else(|| Set::Listed(Vec::new()).into())
+            }
             Function::Except { base, .. } => self.domain(base)?,
             Function::Singleton(key, _) => Set::Listed(vec![key.clone()]).into(),
             Function::Merge(a, b) => Set::Union(self.domain(a)?, self.domain(b)?).into(),
@@ -171,6 +190,12 @@ impl Translator<'_> {
             Val::Function(form) => match &**form {
                 Function::Record(fields) => Ok(Term::truth(keys(fields) == wanted)),
                 Function::Except { base, .. } => self.has_keys(base, wanted),
+                _ if wanted.iter().all(|key| matches!(key, Value::Int(_)))
+                    && let Some((Term::TRUE, length)) = self.evident_sequence(form)? =>
+                {
+                    let count = self.terms.number(wanted.len() as i64);
+                    Ok(self.terms.equal(length, count))
+                }
                 _ => {
                     let domain = self.key_set(wanted);
                     self.has_domain(value, &domain)
@@ -214,7 +239,10 @@ impl Translator<'_> {
                 let is_tuple = fields.iter().all(|field| matches!(field.0, Value::Int(_)));
                 Some((Term::truth(is_tuple), self.terms.number(fields.len() as i64)))
             }
-            Function::Rule(domain, _) | Function::Generic(domain, ..) => {
+            Function::Recursive(recursion) => {
+                recursion.domain.as_ref().and_then(|domain| self.as_indices(domain)).map(|length| (Term::TRUE, length))
+            }
+            Function::Rule(domain, _) | Function::Generic(domain, ..) | Function::View(domain, ..) => {
                 self.as_indices(domain).map(|length| (Term::TRUE, length))
             }
             Function::Except { base, .. } => Some((self.is_sequence(base)?, self.length(base)?)),

@@ -4,7 +4,7 @@ use super::Translator;
 use super::value::{Function, Set, Val, numbered};
 use crate::base::error::Result;
 use crate::base::value::Value;
-use crate::first_order::logic::terms::{Head, Tag, Term};
+use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
 use crate::model::Op;
 
 impl Translator<'_> {
@@ -25,7 +25,7 @@ impl Translator<'_> {
         }
     }
 
-    fn integers(&mut self, a: &Val, b: &Val) -> Result<[Term; 2]> {
+    pub(super) fn integers(&mut self, a: &Val, b: &Val) -> Result<[Term; 2]> {
         Ok([self.inspect(Head::IntOf, a)?, self.inspect(Head::IntOf, b)?])
     }
 
@@ -49,15 +49,7 @@ impl Translator<'_> {
         let zero = self.terms.number(0);
         let (head, [a, b]) = match (op, operands) {
             (Op::Len, [sequence]) => return self.length(sequence).map(Some),
-            (Op::Cardinality, [set]) => {
-                if self.lists_small_sets
-                    && let Some(size) = self.evident_size(set)?
-                {
-                    return Ok(Some(size));
-                }
-                let set = self.term(set)?;
-                return Ok(Some(self.terms.apply(Head::Cardinality, &[set])));
-            }
+            (Op::Cardinality, [set]) => return self.cardinality(set).map(Some),
             (Op::Neg, [a]) => (Head::Sub, [zero, self.inspect(Head::IntOf, a)?]),
             (Op::Add, [a, b]) => (Head::Add, self.integers(a, b)?),
             (Op::Sub, [a, b]) => (Head::Sub, self.integers(a, b)?),
@@ -121,6 +113,10 @@ impl Translator<'_> {
             (Op::Singleton, [key, value]) => Function::Singleton(key.clone(), value.clone()).into(),
             (Op::Merge, [a, b]) => Function::Merge(a.clone(), b.clone()).into(),
             (Op::Tuple, _) => tuple(operands),
+            (Op::ToString, _) => {
+                let text = self.uninterpreted(op, operands, Sort::Int)?;
+                Val::Term(self.terms.apply(Head::Wrap(Tag::String), &[text]))
+            }
             (Op::Append, [sequence, _]) => Function::Concat(sequence.clone(), tuple(&operands[1..])).into(),
             (Op::Concat, [a, b]) => self.unless_strings(operands, 2, Function::Concat(a.clone(), b.clone()).into())?,
             (Op::Head, [sequence]) => self.field(sequence, &Value::Int(1))?,
@@ -142,8 +138,8 @@ impl Translator<'_> {
         let are_strings = self.all(&operands[..count], |this, operand| this.inspect(Head::Is(Tag::String), operand))?;
         let text = |this: &mut Self| {
             let parts = operands.iter().map(|operand| this.term(operand)).collect::<Result<Vec<_>>>()?;
-            let unused = this.any_value("x");
-            Ok(Val::Term(this.object("text", unused, &parts).0))
+            let symbol = this.named_symbol(&format!("text{count}"), vec![Sort::Value; parts.len()], Sort::Value).0;
+            Ok(Val::Term(this.terms.apply(Head::Symbol(symbol), &parts)))
         };
         self.lazy_choice(are_strings, text, |_| Ok(sequence))
     }

@@ -3,15 +3,18 @@
 use super::Translator;
 use super::scope::Scope;
 use super::value::{Fields, Function, Set, Val};
+use super::views::{has_collections, has_records, outline_of};
 use crate::base::error::Result;
 use crate::base::value::Value;
-use crate::first_order::logic::terms::{Head, Sort, Term};
+use crate::first_order::logic::terms::{Sort, Tag, Term};
 use crate::model::Bound;
 
 /// A quantifier over a listed set, or a set of records, is written out in at most this many cases.
 const MOST_CASES: usize = 8;
+/// The same for the kinds of message in a set.
+const MOST_KINDS: usize = 256;
 /// The subsets of a set with at most this many members are written out.
-const MOST_ITEMS: usize = 5;
+pub(super) const MOST_ITEMS: usize = 5;
 
 /// Some of what a quantifier ranges over: `item`, for the values of `variables` that satisfy `guard`.
 #[derive(Clone)]
@@ -82,10 +85,22 @@ impl Translator<'_> {
                 Ok((low..=high).map(|number| Guarded::only(self.literal(&Value::Int(number)))).collect())
             }
             // Written out field by field, nested quantifiers over messages would have too many cases.
-            Set::Generic(base @ Val::Set(kind), _) if matches!(**kind, Set::Records(_)) => {
-                let mut variables = Vec::new();
-                let item = self.any_member(base, name, &mut variables);
-                Ok(vec![Guarded { variables, guard: self.contains(set, &item)?, item }])
+            Set::Generic(base, _) if matches!(outline_of(base), Some(Set::Records(_))) || has_collections(base) => {
+                self.as_one_family(set, base, name)
+            }
+            Set::Union(a, b)
+                if self.is_plain_type(a)
+                    && self.is_plain_type(b)
+                    && (self.common_tag(set) == Some(Tag::Int)
+                        || [a, b].iter().any(|it| matches!(it, Val::Term(_))))
+                    && !self.is_listed(set, name)? =>
+            {
+                self.as_one_family(set, set, name)
+            }
+            Set::View(base, handle) => self.members_where(base, name, |this, x| this.contains(&Val::Term(*handle), x)),
+            Set::Where(base, ..) => self.members_where(base, name, |this, x| this.contains(set, x)),
+            Set::Picked(first, rest) => {
+                Ok([vec![Guarded::only(first.clone())], self.opaque_members(&Val::Term(*rest), name)?].concat())
             }
             Set::Generic(base, place) => self.members_where(base, name, |this, x| this.is_in_generic(base, place, x)),
             Set::Range(low, high) => {
@@ -116,9 +131,11 @@ impl Translator<'_> {
                 Ok((0..1 << items.len()).map(|mask| Guarded::only(Set::Listed(subset(mask)).into())).collect())
             }
             Set::Subsets(base) => {
-                let x = self.any_value(name);
-                let guard = [self.terms.apply(Head::IsSubset, &[x]), self.lies_within(&Val::Term(x), base)?];
-                Ok(vec![Guarded { variables: vec![x], guard: self.terms.and(guard), item: Val::Term(x) }])
+                self.note_spare_set(&Set::Listed(Vec::new()).into())?;
+                if !has_records(base) {
+                    self.note_spare_set(base)?;
+                }
+                self.opaque_members(set, name)
             }
             _ => self.opaque_members(set, name),
         }
@@ -133,8 +150,39 @@ impl Translator<'_> {
     }
 
     fn opaque_members(&mut self, set: &Val, name: &str) -> Result<Vec<Guarded<Val>>> {
+        if self.common_tag(set) == Some(Tag::Int) {
+            return self.as_one_family(set, set, name);
+        }
         let x = self.any_value(name);
-        Ok(vec![Guarded { variables: vec![x], guard: self.contains(set, &Val::Term(x))?, item: Val::Term(x) }])
+        Ok(vec![Guarded { variables: vec![x], guard: self.contains(set, &Val::Term(x))?, item: self.view(set, x)? }])
+    }
+
+    /// The members of `set`, which lies within `base`. Unless the two are the same, membership in `set` must show that
+    /// the sets and functions in a member have the types that `base` gives them.
+    fn as_one_family(&mut self, set: &Val, base: &Val, name: &str) -> Result<Vec<Guarded<Val>>> {
+        let mut variables = Vec::new();
+        let raw = self.any_member(base, name, &mut variables)?;
+        Ok(vec![Guarded { variables, guard: self.contains(set, &raw)?, item: self.with_views(base, raw)? }])
+    }
+
+    /// Whether it is a set of scalars that does not depend on the state.
+    fn is_plain_type(&self, set: &Val) -> bool {
+        let is_rigid = |value: &Val| matches!(value, Val::Term(term) if self.terms.is_rigid(*term));
+        match set {
+            Val::Set(form) => match &**form {
+                Set::Listed(items) => items.iter().all(is_rigid),
+                Set::Range(low, high) => low.iter().chain(high).all(|&end| self.terms.is_rigid(end)),
+                Set::Union(a, b) | Set::Difference(a, b) => self.is_plain_type(a) && self.is_plain_type(b),
+                _ => false,
+            },
+            _ => is_rigid(set),
+        }
+    }
+
+    /// Whether the members of both sides of a union are written out.
+    fn is_listed(&mut self, union: &Val, name: &str) -> Result<bool> {
+        let Some(Set::Union(a, b)) = outline_of(union) else { return Ok(false) };
+        Ok(self.members(a, name)?.iter().chain(&self.members(b, name)?).all(|own| own.variables.is_empty()))
     }
 
     /// The members of `set`, in so few families that `so_far` copies of them are not too many.
@@ -145,7 +193,10 @@ impl Translator<'_> {
         let are_sets = self.lists_small_sets
             && so_far <= 4 * MOST_CASES
             && members.iter().all(|own| own.variables.is_empty() && matches!(own.item, Val::Set(_)));
-        if is_few || are_sets { Ok(members) } else { self.opaque_members(set, name) }
+        // Most pairs of kinds of message drop out at the first test of their tags.
+        let are_records = members.len().saturating_mul(so_far) <= MOST_KINDS
+            && members.iter().all(|own| matches!(own.item, Val::Function(_)));
+        if is_few || are_sets || are_records { Ok(members) } else { self.opaque_members(set, name) }
     }
 
     fn records(&mut self, fields: &Fields, name: &str) -> Result<Vec<Guarded<Val>>> {

@@ -1,6 +1,7 @@
 //! What the names in an expression stand for.
 
 use super::Translator;
+use super::recursion::Frame;
 use super::value::Val;
 use crate::base::error::Result;
 use crate::base::value::Value;
@@ -37,7 +38,12 @@ enum Binding {
     /// An argument, which is read in the caller's names but in the state of its use.
     Argument(Expr, Locals),
     Let(Expr),
+    /// The recursion whose body this is a scope of.
+    Frame(Rc<Frame>),
 }
+
+/// No expression has this name.
+const NAMELESS: Local = Local(u32::MAX);
 
 type Locals = Option<Rc<(Local, Binding, Outer)>>;
 struct Outer(Locals);
@@ -75,9 +81,28 @@ impl Scope {
         Scope { locals: Some(Rc::new((local, binding, Outer(self.locals)))), ..self }
     }
 
+    pub fn with_frame(&self, frame: Rc<Frame>) -> Scope {
+        self.clone().with(NAMELESS, Binding::Frame(frame))
+    }
+
+    fn links(&self) -> impl Iterator<Item = &(Local, Binding, Outer)> {
+        std::iter::successors(self.locals.as_deref(), |link| link.2.0.as_deref())
+    }
+
     fn binding(&self, local: Local) -> Option<&Binding> {
-        let links = std::iter::successors(self.locals.as_deref(), |link| link.2.0.as_deref());
-        links.into_iter().find(|link| link.0 == local).map(|link| &link.1)
+        self.links().find(|link| link.0 == local).map(|link| &link.1)
+    }
+
+    /// The recursion of which `e` is an inner call.
+    pub fn frame_of(&self, e: Expr) -> Option<&Rc<Frame>> {
+        self.links().find_map(|link| match &link.1 {
+            Binding::Frame(frame) if frame.has_call(e) => Some(frame),
+            _ => None,
+        })
+    }
+
+    pub fn let_body(&self, local: Local) -> Option<Expr> {
+        if let Binding::Let(body) = self.binding(local)? { Some(*body) } else { None }
     }
 
     pub fn value_of(&self, local: Local) -> Option<&Val> {
@@ -86,8 +111,12 @@ impl Scope {
 }
 
 impl Translator<'_> {
-    /// What a call, a LET or a name of an expression stands for.
+    /// What a call, a LET or a name of an expression stands for, unless that is a recursion.
     pub(super) fn unfold(&self, e: Expr, scope: &Scope) -> Option<(Expr, Scope)> {
+        self.unfold_any(e, scope).filter(|_| self.recursive_definition(e, scope).is_none())
+    }
+
+    pub(super) fn unfold_any(&self, e: Expr, scope: &Scope) -> Option<(Expr, Scope)> {
         let among = |locals: Locals| Scope { locals, ..scope.clone() };
         let pass = |inner: Scope, parameters: &[Local], arguments: &[Expr]| {
             let pairs = parameters.iter().zip(arguments);
@@ -104,7 +133,7 @@ impl Translator<'_> {
             }
             Kind::Local(local, arguments) => {
                 let (body, inner) = match scope.binding(*local)? {
-                    Binding::Value(_) => return None,
+                    Binding::Value(_) | Binding::Frame(_) => return None,
                     Binding::Argument(body, locals) => (*body, among(locals.clone())),
                     Binding::Let(body) => (*body, scope.clone()),
                 };

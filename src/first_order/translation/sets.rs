@@ -1,7 +1,7 @@
-//! Questions about sets: membership, inclusion and finiteness.
+//! Questions about sets: membership and inclusion.
 
 use super::Translator;
-use super::quantifiers::Guarded;
+
 use super::value::{Set, Val, keys};
 use crate::base::error::Result;
 use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
@@ -16,6 +16,9 @@ impl Translator<'_> {
             (Val::Term(set), _) => {
                 let x = self.term(x)?;
                 return Ok(self.terms.apply(Head::Member, &[x, *set]));
+            }
+            (Val::Function(_), _) if self.has_arbitrary_values => {
+                return self.term(set).and_then(|set| self.contains(&Val::Term(set), x));
             }
             (Val::Function(_), _) => return Ok(Term::FALSE),
             (Val::Set(form), _) => form,
@@ -65,8 +68,18 @@ impl Translator<'_> {
                 })
             }
             Set::Generic(base, place) => {
-                let inside = self.contains(base, x)?;
-                self.and_then(inside, |this| this.is_in_generic(base, place, x))
+                let fits = self.has_scalars_of(base, x)?;
+                self.and_then(fits, |this| this.is_in_generic(base, place, x))
+            }
+            Set::View(base, handle) => self.all([base, &Val::Term(*handle)], |this, set| this.contains(set, x)),
+            Set::Where(base, variable, formula) => {
+                let number = self.inspect(Head::IntOf, x)?;
+                let parts = [self.contains(base, x)?, self.terms.substitute(*formula, *variable, number)];
+                Ok(self.terms.and(parts))
+            }
+            Set::Picked(first, rest) => {
+                let cases = [self.equal(x, first)?, self.contains(&Val::Term(*rest), x)?];
+                Ok(self.terms.or(cases))
             }
             Set::Image(_) => self.some_member(set, |this, member| this.equal(x, member)),
         }
@@ -98,17 +111,20 @@ impl Translator<'_> {
 
     /// `a \subseteq b`
     pub(super) fn is_subset(&mut self, a: &Val, b: &Val) -> Result<Term> {
-        let is_set = self.inspect(Head::IsSet, a)?;
+        let is_set = self.inspect(Head::Is(Tag::Set), a)?;
         self.and_then(is_set, |this| this.lies_within(a, b))
     }
 
     pub(super) fn lies_within(&mut self, a: &Val, b: &Val) -> Result<Term> {
+        if a.is_same(b) {
+            return Ok(Term::TRUE);
+        }
         self.note_universe(b)?;
         self.every_member(a, |this, x| this.contains(b, x))
     }
 
     pub(super) fn equals_set(&mut self, set: &Val, other: &Val) -> Result<Term> {
-        let is_set = self.inspect(Head::IsSet, other)?;
+        let is_set = self.inspect(Head::Is(Tag::Set), other)?;
         self.and_then(is_set, |this| this.same_members(set, other))
     }
 
@@ -118,91 +134,6 @@ impl Translator<'_> {
             return Ok(Term::TRUE);
         }
         self.all([(a, b), (b, a)], |this, (a, b)| this.every_member(a, |this, x| this.contains(b, x)))
-    }
-
-    /// The lemmas about majorities apply to sets whose cardinality is mentioned, and that of `1..N` seldom is.
-    fn note_universe(&mut self, set: &Val) -> Result<()> {
-        let is_closed = |term: &Term| self.terms.is_rigid(*term);
-        if let Val::Set(form) = set
-            && let Set::Range(Some(low), Some(high)) = &**form
-            && is_closed(low)
-            && is_closed(high)
-        {
-            let universe = self.term(set)?;
-            let size = self.terms.apply(Head::Cardinality, &[universe]);
-            let mention = self.terms.at_least(size, 0);
-            self.counting_facts.insert(mention);
-        }
-        Ok(())
-    }
-
-    /// A formula that implies that the set is finite.
-    pub(super) fn surely_finite(&mut self, set: &Val) -> Result<Term> {
-        let form = match set {
-            Val::Term(term) => return Ok(self.terms.apply(Head::IsFinite, &[*term])),
-            Val::If(condition, cases) => return self.either(*condition, cases, Self::surely_finite),
-            Val::Function(_) => return Ok(Term::TRUE),
-            Val::Set(form) => form,
-        };
-        match &**form {
-            Set::Listed(_) | Set::Range(Some(_), Some(_)) => Ok(Term::TRUE),
-            Set::Range(..) | Set::Strings | Set::Everything | Set::Sequences(_) => Ok(Term::FALSE),
-            Set::Union(a, b) | Set::Functions(a, b) => self.all([a, b], Self::surely_finite),
-            Set::Intersection(a, b) => self.any([a, b], Self::surely_finite),
-            Set::Difference(base, _) | Set::Subsets(base) | Set::Filter(base, _) => self.surely_finite(base),
-            Set::Generic(base, _) => match self.surely_finite(base)? {
-                Term::TRUE => Ok(Term::TRUE),
-                within => {
-                    let set = self.term(set)?;
-                    let itself = self.terms.apply(Head::IsFinite, &[set]);
-                    Ok(self.terms.or([within, itself]))
-                }
-            },
-            Set::Records(fields) => self.all(fields, |this, field| this.surely_finite(&field.1)),
-            Set::BigUnion(sets) => {
-                let few = self.surely_finite(sets)?;
-                self.and_then(few, |this| this.every_member(sets, Self::surely_finite))
-            }
-            Set::Image(rule) => self.all(0..rule.bounds.len(), |this, at| {
-                this.every_binding(&rule.bounds[..at], &rule.scope, |this, scope| {
-                    let set = this.value(rule.bounds[at].set, scope)?;
-                    this.surely_finite(&set)
-                })
-            }),
-        }
-    }
-
-    pub(super) fn is_finite(&mut self, set: &Val) -> Result<Term> {
-        if self.surely_finite(set)? == Term::TRUE {
-            return Ok(Term::TRUE);
-        }
-        let set = self.term(set)?;
-        Ok(self.terms.apply(Head::IsFinite, &[set]))
-    }
-
-    /// The cardinality, where the form of the set gives it.
-    pub(super) fn evident_size(&mut self, set: &Val) -> Result<Option<Term>> {
-        if let Val::Set(form) = set
-            && let Set::Range(Some(low), Some(high)) = &**form
-        {
-            return Ok(Some(self.terms.span(*low, *high)));
-        }
-        let members = match set {
-            Val::Set(form) if let Set::Listed(items) = &**form => items.iter().cloned().map(Guarded::only).collect(),
-            _ => self.members(set, "x")?,
-        };
-        if members.iter().any(|member| !member.variables.is_empty()) {
-            return Ok(None);
-        }
-        let (zero, one) = (self.terms.number(0), self.terms.number(1));
-        let mut size = zero;
-        for (at, member) in members.iter().enumerate() {
-            let repeats = self.for_some(&members[..at], |this, earlier| this.equal(earlier, &member.item))?;
-            let is_new = self.terms.ite(repeats, Term::FALSE, member.guard);
-            let gain = self.terms.ite(is_new, one, zero);
-            size = self.terms.apply(Head::Add, &[size, gain]);
-        }
-        Ok(Some(size))
     }
 
     /// A new variable of the sort `Value`.

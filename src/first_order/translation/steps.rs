@@ -1,11 +1,14 @@
 //! What an engine asks of the translation: states, the steps between them, and formulas about them.
 
 use super::Translator;
-use super::definedness::{Class, Expected};
+use super::definedness::Class;
+use super::partial::Expected;
 use super::scope::{Scope, State};
 use super::value::Val;
 use crate::base::error::Result;
+use crate::first_order::logic::assumption::Subject;
 use crate::first_order::logic::terms::{Head, Term};
+use crate::first_order::smt::query::{Premise, Query};
 use crate::model::{Expr, Kind};
 use indexmap::IndexSet;
 
@@ -43,6 +46,7 @@ impl Translator<'_> {
 
     /// Translates a formula about a state or a step, with its well-definedness conditions.
     pub fn judge(&mut self, formula: Expr, now: &State, next: Option<&State>) -> Result<Judgement> {
+        self.steps = 0;
         let scope = Scope::of(now, &next.cloned().unwrap_or_default());
         let truth = self.formula(formula, &scope)?;
         Ok(Judgement {
@@ -53,9 +57,18 @@ impl Translator<'_> {
 
     /// The steps of an action from a state or, with none, the states that satisfy Init.
     pub fn steps(&mut self, formula: Expr, before: Option<&State>) -> Result<Steps> {
+        self.steps = 0;
         let ways = self.complete_ways(formula, before)?;
         let defined = self.in_classes(|this, class| this.defined_ways(class, &ways))?;
         Ok(Steps { branches: ways.branches.into_iter().map(|branch| (branch.guard, branch.item)).collect(), defined })
+    }
+
+    /// The claim that the premises and the facts imply the goal.
+    pub fn query(&mut self, premises: &[Premise], goal: Term) -> Query {
+        let facts = self.facts.iter().filter(|fact| fact.subject != Subject::Size).map(|fact| fact.formula);
+        let given = premises.iter().map(|premise| premise.formula).chain(facts);
+        let mut known = given.flat_map(|formula| self.terms.parts(formula, Head::And)).collect();
+        Query::new(premises, self.terms.without_repeats(goal, &mut known))
     }
 
     /// Whether every variable that the formula can read has evidently the same value in both states.

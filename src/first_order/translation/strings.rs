@@ -1,35 +1,29 @@
 //! The sequence operators on strings whose text is known. Of their results on other strings nothing is assumed.
 
 use super::Translator;
-use super::scope::Scope;
+
 use super::value::Val;
-use crate::base::error::Result;
+
 use crate::base::value::Value;
 use crate::first_order::logic::terms::{Head, Tag, Term};
-use crate::model::{Expr, Op};
+use crate::model::Op;
 
 impl Translator<'_> {
     /// The text of the value, if it is a string literal.
     pub(super) fn literal_string(&mut self, value: &Val) -> Option<String> {
         let &Val::Term(term) = value else { return None };
-        let text = self.terms.names.get(&term)?.clone();
+        let text = self.terms.name(term)?.to_string();
         (self.terms.apply(Head::Is(Tag::String), &[term]) == Term::TRUE).then_some(text)
     }
 
     /// Whether the operator takes strings in place of sequences, and all those operands are literals.
-    pub(super) fn takes_literal_strings(&mut self, op: Op, operands: &[Expr], scope: &Scope) -> Result<bool> {
+    pub(super) fn takes_literal_strings(&mut self, op: Op, operands: &[Val]) -> bool {
         let count = match op {
             Op::Len | Op::Tail | Op::SubSeq => 1,
             Op::Concat => 2,
-            _ => return Ok(false),
+            _ => return false,
         };
-        for &operand in operands.iter().take(count) {
-            let value = self.value(operand, scope)?;
-            if self.literal_string(&value).is_none() {
-                return Ok(false);
-            }
-        }
-        Ok(true)
+        operands.iter().take(count).all(|operand| self.literal_string(operand).is_some())
     }
 
     fn literal_number(&mut self, value: &Val) -> Option<i64> {

@@ -6,9 +6,11 @@
 
 use super::Translator;
 use super::scope::{Scope, State};
-use super::value::{Function, Set, Val};
+use super::value::{Function, Set, Val, keys};
+use super::views::{has_collections, outline_of};
 use crate::base::error::Result;
-use crate::first_order::logic::terms::{Head, Sort, Tag, Term, Topic};
+use crate::first_order::logic::symbols::{Meaning, Topic};
+use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
 use crate::model::{Expr, Kind, Op};
 
 /// A part of a variable: the path to it, and the keys that are applied on the way.
@@ -62,48 +64,30 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// The uninterpreted symbol of a place, applied to its keys. A length is never negative.
-    fn leaf(&mut self, place: &Place, sort: Sort, is_length: bool) -> Term {
+    /// The uninterpreted symbol of a place, applied to its keys, and the same for new variables if the symbol is new.
+    fn leaf_and_pattern(&mut self, place: &Place, sort: Sort) -> (Term, Option<(usize, Term)>) {
         let sorts: Vec<Sort> = place.keys.iter().map(|&key| self.terms.sort(key)).collect();
-        let name = (place.path.clone(), sorts.clone(), sort);
-        let symbol = self.leaves.get(&name).copied().unwrap_or_else(|| {
-            let symbol = self.terms.declare(&place.path, sorts.clone(), sort);
-            (self.terms.symbols[symbol].reads_state, self.terms.symbols[symbol].is_length) = (true, is_length);
-            if is_length {
-                let keys: Vec<Term> = sorts.iter().map(|&sort| self.terms.variable("key", sort)).collect();
-                let length = self.terms.apply(Head::Symbol(symbol), &keys);
-                let is_natural = self.terms.at_least(length, 0);
-                self.terms.axiom(symbol, Topic::Basic, length, is_natural);
-            }
-            symbol
+        let (symbol, is_new) = self.named_symbol(&place.path, sorts.clone(), sort);
+        self.terms.symbol_mut(symbol).reads_state = true;
+        let pattern = is_new.then(|| {
+            let keys: Vec<Term> = sorts.into_iter().map(|sort| self.terms.variable("key", sort)).collect();
+            (symbol, self.terms.apply(Head::Symbol(symbol), &keys))
         });
-        self.leaves.insert(name, symbol);
-        self.terms.apply(Head::Symbol(symbol), &place.keys)
+        (self.terms.apply(Head::Symbol(symbol), &place.keys), pattern)
     }
 
-    /// The kind of all the members of a set of scalars, if its form shows that they have the same one.
-    fn common_tag(&self, set: &Val) -> Option<Tag> {
-        let Val::Set(form) = set else { return None };
-        let tag = |item: &Val| if let Val::Term(term) = item { Some(self.terms.wrapped(*term)?.0) } else { None };
-        match &**form {
-            Set::Range(..) => Some(Tag::Int),
-            Set::Listed(items) => {
-                tag(items.first()?).filter(|&first| items.iter().all(|item| tag(item) == Some(first)))
-            }
-            Set::Union(a, b) => self.common_tag(a).filter(|&first| self.common_tag(b) == Some(first)),
-            Set::Difference(base, _) | Set::Intersection(base, _) | Set::Filter(base, _) => self.common_tag(base),
-            _ => None,
-        }
+    fn leaf(&mut self, place: &Place, sort: Sort) -> Term {
+        self.leaf_and_pattern(place, sort).0
     }
 
     /// A value that can be each member of the set, and perhaps other things too.
     fn generic(&mut self, set: &Val, place: &Place) -> Result<Val> {
         self.tick()?;
-        let Val::Set(form) = set else { return Ok(Val::Term(self.leaf(place, Sort::Value, false))) };
+        let Val::Set(form) = set else { return Ok(Val::Term(self.leaf(place, Sort::Value))) };
         Ok(match &**form {
             Set::Listed(items) if items.len() == 1 => items[0].clone(),
             _ if let Some(tag) = self.common_tag(set) => {
-                let leaf = self.leaf(place, if tag == Tag::Bool { Sort::Bool } else { Sort::Int }, false);
+                let leaf = self.leaf(place, if tag == Tag::Bool { Sort::Bool } else { Sort::Int });
                 Val::Term(self.terms.apply(Head::Wrap(tag), &[leaf]))
             }
             Set::Listed(items) if items.len() <= 8 && items.iter().any(|item| !matches!(item, Val::Term(_))) => {
@@ -115,10 +99,10 @@ impl Translator<'_> {
                 let is_opaque = |term: &Term| self.terms.wrapped(*term).is_none_or(|(tag, _)| tag != Tag::Int);
                 match (&a, &b) {
                     (Val::Term(a), Val::Term(b)) if is_opaque(a) && is_opaque(b) => {
-                        Val::Term(self.leaf(place, Sort::Value, false))
+                        Val::Term(self.leaf(place, Sort::Value))
                     }
                     _ => {
-                        let is_first = self.leaf(place, Sort::Bool, false);
+                        let is_first = self.leaf(place, Sort::Bool);
                         self.choice(is_first, a, b)
                     }
                 }
@@ -141,33 +125,15 @@ impl Translator<'_> {
             Set::Subsets(base) => self.generic_subset(base, place),
             Set::Functions(domain, range) => Function::Generic(domain.clone(), range.clone(), place.clone()).into(),
             Set::Sequences(range) => {
-                let length = self.leaf(&place.then("length"), Sort::Int, true);
+                let (length, new) = self.leaf_and_pattern(&place.then("length"), Sort::Int);
+                if let Some((symbol, pattern)) = new {
+                    self.terms.symbol_mut(symbol).meaning = Meaning::Length;
+                    self.terms.state_length(pattern);
+                }
                 Function::Generic(self.indices(length), range.clone(), place.clone()).into()
             }
-            _ => Val::Term(self.leaf(place, Sort::Value, false)),
+            _ => Val::Term(self.leaf(place, Sort::Value)),
         })
-    }
-
-    /// A value over new variables that can be each member of the set, and perhaps other things too.
-    pub(super) fn any_member(&mut self, set: &Val, name: &str, variables: &mut Vec<Term>) -> Val {
-        match set {
-            Val::Set(form)
-                if let Set::Listed(items) = &**form
-                    && items.len() == 1 =>
-            {
-                items[0].clone()
-            }
-            Val::Set(form) if let Set::Records(fields) = &**form => Function::Record(
-                fields.iter().map(|(key, set)| (key.clone(), self.any_member(set, name, variables))).collect(),
-            )
-            .into(),
-            _ => {
-                let is_integer = self.common_tag(set) == Some(Tag::Int);
-                let variable = self.terms.variable(name, if is_integer { Sort::Int } else { Sort::Value });
-                variables.push(variable);
-                if is_integer { self.int(variable) } else { Val::Term(variable) }
-            }
-        }
     }
 
     /// Each kind of message gets a predicate of its own.
@@ -182,8 +148,10 @@ impl Translator<'_> {
 
     /// Adds terms that tell the members of `set` apart.
     fn add_keys(&mut self, set: &Val, member: &Val, keys: &mut Vec<Term>) -> Result<()> {
-        match set {
-            Val::Set(form) if let Set::Records(fields) = &**form => {
+        match outline_of(set) {
+            Some(Set::Listed(items))
+                if items.len() == 1 && matches!(items[0], Val::Term(own) if self.terms.is_rigid(own)) => {}
+            Some(Set::Records(fields)) => {
                 for (key, set) in fields {
                     self.field(member, key).and_then(|field| self.add_keys(set, &field, keys))?;
                 }
@@ -194,11 +162,47 @@ impl Translator<'_> {
         Ok(())
     }
 
-    /// Whether a member of `base` is in the generic subset at this place.
+    /// Whether `member` is in `base`, apart from the sets and functions in it. The predicate of a generic subset is read
+    /// as false where those are not of their types, which keeps quantifiers out of a test of membership.
+    pub(super) fn has_scalars_of(&mut self, base: &Val, member: &Val) -> Result<Term> {
+        match base {
+            _ if has_collections(base) => Ok(Term::TRUE),
+            Val::Set(form) if let Set::Records(fields) = &**form => {
+                let fits = self.has_keys(member, &keys(fields))?;
+                self.and_then(fits, |this| {
+                    this.all(fields, |this, (key, set)| {
+                        this.field(member, key).and_then(|own| this.has_scalars_of(set, &own))
+                    })
+                })
+            }
+            _ => self.contains(base, member),
+        }
+    }
+
+    /// Whether a value that has the scalars of a member of `base` is in the generic subset at this place.
     pub(super) fn is_in_generic(&mut self, base: &Val, place: &Place, member: &Val) -> Result<Term> {
-        let mut place = place.then("has");
+        let (mut place, outer) = (place.then("has"), place.keys.len());
         self.add_keys(base, member, &mut place.keys)?;
-        Ok(self.leaf(&place, Sort::Bool, false))
+        let (inside, new) = self.leaf_and_pattern(&place, Sort::Bool);
+        if let Some((symbol, pattern)) = new {
+            self.state_types(base, symbol, self.terms.node(pattern).children()[..outer].to_vec())?;
+        }
+        Ok(inside)
+    }
+
+    /// States that the predicate of a generic subset is true only of members of `base`, if that is the same set everywhere.
+    fn state_types(&mut self, base: &Val, predicate: usize, mut keys: Vec<Term>) -> Result<()> {
+        let member = self.any_member(base, "x", &mut Vec::new())?;
+        self.add_keys(base, &member, &mut keys)?;
+        let (scalars, whole) = (self.has_scalars_of(base, &member)?, self.contains(base, &member)?);
+        let is_fixed =
+            !self.terms.traits(whole).reads_state && self.terms.free(whole).iter().all(|free| keys.contains(free));
+        if is_fixed && whole != scalars {
+            let inside = self.terms.apply(Head::Symbol(predicate), &keys);
+            let fact = self.terms.implies(inside, whole);
+            self.terms.axiom(Topic::Rare, inside, fact);
+        }
+        Ok(())
     }
 
     /// The value of the generic function at this place, for a key in its domain.

@@ -2,6 +2,7 @@
 //! it becomes questions about its parts, and the solver seldom has to see it as an object.
 
 use super::Translator;
+use super::recursion::Recursion;
 use super::scope::Scope;
 use super::typed::Place;
 use crate::base::error::Result;
@@ -40,6 +41,12 @@ pub(super) enum Set {
     Image(Rule),
     /// Any subset of this set.
     Generic(Val, Place),
+    /// The members of this set that are in the term, as a view of it.
+    View(Val, Term),
+    /// The integers of this range that satisfy the formula when they are put for the variable.
+    Where(Val, Term, Term),
+    /// A set whose `CHOOSE x : TRUE` is this value, and whose other members are in the term.
+    Picked(Val, Term),
 }
 
 pub(super) enum Function {
@@ -56,6 +63,9 @@ pub(super) enum Function {
     Concat(Val, Val),
     /// Any function from the first set to the second.
     Generic(Val, Val, Place),
+    /// A view of the term as a function from the first set to the second.
+    View(Val, Val, Term),
+    Recursive(Rc<Recursion>),
     /// The elements of `base` at the indices that a sequence of this length lists.
     Selection {
         base: Val,
@@ -71,6 +81,7 @@ pub(super) enum Function {
 }
 
 /// An expression that waits for the values of its bound names.
+#[derive(Clone)]
 pub(super) struct Rule {
     pub bounds: Vec<Bound>,
     pub body: Expr,
@@ -136,7 +147,7 @@ impl Translator<'_> {
                 let number = self.atoms.insert_full(*atom).0;
                 let number = self.terms.number(number as i64);
                 let term = self.terms.apply(Head::Wrap(tag), &[number]);
-                self.terms.names.entry(term).or_insert_with(|| atom.text().into());
+                self.terms.set_name(term, atom.text());
                 Val::Term(term)
             }
             Value::Set(items) => Set::Listed(items.iter().map(|item| self.literal(item)).collect()).into(),
@@ -175,8 +186,12 @@ impl Translator<'_> {
         Ok(match (value, head) {
             (Val::Term(term), _) => self.terms.apply(head, &[*term]),
             (Val::If(condition, cases), _) => self.either(*condition, cases, |this, case| this.inspect(head, case))?,
-            (Val::Set(_), Head::IsSet) | (Val::Function(_), Head::Is(Tag::Function)) => Term::TRUE,
-            (_, Head::IsSet | Head::Is(_)) => Term::FALSE,
+            (Val::Set(_), Head::Is(Tag::Set)) | (Val::Function(_), Head::Is(Tag::Function)) => Term::TRUE,
+            (_, Head::Is(_)) => Term::FALSE,
+            _ if self.has_arbitrary_values => {
+                let term = self.term(value)?;
+                self.terms.apply(head, &[term])
+            }
             _ => {
                 let undefined = self.undefined();
                 self.inspect(head, &undefined)?
@@ -233,7 +248,7 @@ impl Translator<'_> {
     pub(super) fn equal(&mut self, a: &Val, b: &Val) -> Result<Term> {
         self.tick()?;
         match (a, b) {
-            // No axiom says that a domain is a set, since it would breed instances of extensionality.
+            // No axiom says that a domain is a set.
             (domain @ Val::Term(term), other) | (other, domain @ Val::Term(term))
                 if self.terms.operands(*term, Head::Domain).is_some() =>
             {
@@ -241,6 +256,7 @@ impl Translator<'_> {
             }
             (Val::Term(a), Val::Term(b)) => Ok(self.terms.equal(*a, *b)),
             _ if a.is_same(b) => Ok(Term::TRUE),
+            _ if let (Some(a), Some(b)) = (self.handle(a), self.handle(b)) => Ok(self.terms.equal(a, b)),
             (Val::If(condition, cases), other) | (other, Val::If(condition, cases)) => {
                 self.either(*condition, cases, |this, case| this.equal(case, other))
             }
