@@ -263,12 +263,45 @@ pub(crate) struct Explanation {
 pub(crate) struct Strengthening {
     /// The name that the module gives to the inductive invariant.
     pub invariant: String,
-    /// Each name with its TLA+ text.
-    pub lemmas: Vec<(String, String)>,
-    /// The text of the module.
+    /// The conjuncts that it adds to what the user asked for.
+    pub lemmas: Vec<Lemma>,
+    /// The lemmas that an unfinished search had neither proved nor refuted. The module defines them too.
+    pub guesses: Vec<Lemma>,
+    /// The text of the module, and that of a configuration which checks it.
     pub module: String,
+    pub configuration: String,
+    /// The flags that such a check still needs, since a configuration cannot say them.
+    pub flags: Vec<String>,
     /// Where else the invariant was tried, and with what result, each a sentence.
     pub carries: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Lemma {
+    pub name: String,
+    /// Its formula in TLA+, on one line.
+    pub text: String,
+    /// Each conjunct or property that needs it, with the action. That is empty where the invariant implies the property.
+    pub needed_by: Vec<(String, String)>,
+}
+
+impl Lemma {
+    /// What needs it, as in "Safe under Enter, Leave; Order under Enter".
+    pub fn needs(&self) -> String {
+        let mut by_conjunct = indexmap::IndexMap::<&str, Vec<&str>>::new();
+        for (conjunct, action) in &self.needed_by {
+            by_conjunct.entry(conjunct).or_default().extend((!action.is_empty()).then_some(action.as_str()));
+        }
+        let need = |(conjunct, actions): (&&str, &Vec<&str>)| match actions[..] {
+            [] => conjunct.to_string(),
+            _ => format!("{conjunct} under {}", actions.join(", ")),
+        };
+        if by_conjunct.is_empty() {
+            "no other conjunct".into()
+        } else {
+            by_conjunct.iter().map(need).collect::<Vec<_>>().join("; ")
+        }
+    }
 }
 
 impl Strengthening {

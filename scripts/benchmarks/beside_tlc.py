@@ -1,22 +1,17 @@
 """indcheck and TLC on the rows of a corpus, in turn."""
 
-import csv
 import re
-import shutil
 import statistics
-import tempfile
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import corpus
 import tlc
 from process import Measured, indcheck
 
-TABLES = ("protocols", "examples", "proofs")
+TABLES = ("protocols/cases.tsv", "examples/cases.tsv", "proofs/cases.tsv")
 VERDICTS = {"inductive": "holds", "not-inductive": "not-inductive", "safe": "holds", "violated": "violated"}
 OWN_TIMEOUT = 300
-
-Row = dict[str, str]
 
 
 @dataclass
@@ -38,25 +33,12 @@ class Compared:
         return f"{own} {bound}{self.other.seconds:.1f} | {self.other.megabytes:.0f} | {bound}{self.ratio():.1f} |"
 
 
-def rows(corpus: Path, only: str) -> Iterator[tuple[Path, Row]]:
-    for table in TABLES:
-        with (corpus / table / "cases.tsv").open(encoding="utf-8") as lines:
-            for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
-                if row["expect"] in VERDICTS and re.search(only, row["id"]):
-                    yield corpus / table / Path(row["spec"]).parent, row
-
-
-def compare(source: Path, row: Row, timeout: float, whole_search: bool) -> Compared:
+def compare(source: Path, row: corpus.Row, timeout: float, whole_search: bool) -> Compared:
     is_induction = row["expect"].endswith("inductive")
     module, config = Path(row["spec"]).stem, Path(row["config"]).name
-    flags = [
-        word for column in ("invariant", "property") if row[column] != "-" for word in (f"--{column}", row[column])
-    ]
     command = ["check"] if is_induction else ["bmc", "--depth", row["steps"]]
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(shutil.copytree(source, Path(scratch) / "row", copy_function=shutil.copyfile))
-        folder.chmod(0o700)
-        own, report = indcheck([*command, module, "--config", config, *flags], folder, OWN_TIMEOUT)
+    with corpus.copy_of(source) as folder:
+        own, report = indcheck([*command, *corpus.arguments(row)], folder, OWN_TIMEOUT)
         if report.get("verdict") != VERDICTS[row["expect"]]:
             raise SystemExit(f"{row['id']}: indcheck answered {report.get('verdict', 'nothing')}")
         scope, stats = report["scope"], report["stats"]
@@ -71,10 +53,10 @@ def compare(source: Path, row: Row, timeout: float, whole_search: bool) -> Compa
     return Compared(row["id"], is_induction, own, size, other if other.timed_out or other.code in expected else None)
 
 
-def report(corpus: Path, only: str, timeout: float, whole_search: bool) -> None:
+def report(folder: Path, only: str, timeout: float, whole_search: bool) -> None:
     print("| Row | Seconds | MB | Size | TLC seconds | TLC MB | Ratio |\n|---|--:|--:|--:|--:|--:|--:|")
     results = []
-    for source, row in rows(corpus, only):
+    for source, row in corpus.rows(folder, TABLES, VERDICTS, only):
         results.append(compare(source, row, timeout, whole_search))
         print(results[-1].line(), flush=True)
     for title, is_induction in (("Induction", True), ("Bounded search", False)):

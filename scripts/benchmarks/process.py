@@ -23,6 +23,10 @@ class Measured:
     output: str
     timed_out: bool
 
+    def cells(self) -> str:
+        """Wall time, CPU time and peak memory, for a Markdown table."""
+        return f"{'≥ ' if self.timed_out else ''}{self.seconds:.2f} | {self.cpu_seconds:.1f} | {self.megabytes:.0f}"
+
 
 def measure(words: list[str], folder: Path, timeout: float) -> Measured:
     with tempfile.TemporaryFile("w+", errors="replace") as output:
@@ -45,7 +49,9 @@ def measure(words: list[str], folder: Path, timeout: float) -> Measured:
         )
 
 
-def indcheck(words: list[str], folder: Path, timeout: float) -> tuple[Measured, dict[str, Any]]:
+def indcheck(
+    words: list[str], folder: Path, timeout: float, jobs: str = WORKERS, program: Path = PROGRAM
+) -> tuple[Measured, dict[str, Any]]:
     """A run with its report, which is empty if the time ran out."""
-    run = measure([str(PROGRAM), *words, "--jobs", WORKERS, "--format", "json"], folder, timeout)
+    run = measure([str(program), *words, "--jobs", jobs, "--format", "json"], folder, timeout)
     return run, {} if run.timed_out else json.loads(run.output)

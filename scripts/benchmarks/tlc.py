@@ -69,10 +69,10 @@ def run(
     return launch(folder, ["-deadlock", "Bench"], timeout)
 
 
-def explore(folder: Path, module: str, config: str, timeout: float) -> Measured:
+def explore(folder: Path, module: str, config: str, checks_deadlock: bool, timeout: float) -> Measured:
     """The model as it is configured. This version of TLC takes CHECK_DEADLOCK only as a flag."""
     text = (folder / config).read_text(errors="replace")
-    flags = ["-deadlock"] if sections(text).get("CHECK_DEADLOCK", "").startswith("FALSE") else []
+    flags = ["-deadlock"] if not checks_deadlock or sections(text).get("CHECK_DEADLOCK", "").startswith("FALSE") else []
     (folder / config).write_text(re.sub(r"CHECK_DEADLOCK\s+(TRUE|FALSE)", "", text))
     return launch(folder, [*flags, "-config", config, module], timeout)
 

@@ -2,7 +2,8 @@
 
 use super::error::{Diagnostic, Error, Result};
 use super::machine::{default_memory, stack_bytes};
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use super::turns::{Turn, Turns};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -39,6 +40,8 @@ pub(crate) struct Budget {
     activity: Arc<Mutex<String>>,
     /// One for each enclosing [`Budget::metered`].
     meters: Vec<Arc<Meter>>,
+    /// The thread's place among those that take turns.
+    turn: Option<Arc<Turn>>,
 }
 
 /// Counts work in units of roughly 50 ns. Unlike the clock, it reads the same in every run.
@@ -92,6 +95,7 @@ impl Budget {
             memory_exceeded: Arc::default(),
             activity: Arc::default(),
             meters: Vec::new(),
+            turn: None,
         }
     }
 
@@ -112,6 +116,11 @@ impl Budget {
         child
     }
 
+    /// Does `work` on this thread, in turns with some others. A unit of its work takes `weight` times as long as theirs.
+    pub fn in_turns<T>(&self, turns: &Arc<Turns>, weight: u64, work: impl FnOnce(&Budget) -> T) -> T {
+        turns.take(weight, |turn| work(&Budget { turn: Some(turn), ..self.clone() }))
+    }
+
     /// The work that is still allowed, and a budget that does not count it. Threads that work at the same time divide
     /// that between them, since the clock would decide their shares of one meter.
     pub fn unmetered(&self) -> (u64, Budget) {
@@ -124,6 +133,7 @@ impl Budget {
         for meter in &self.meters {
             meter.spent.fetch_add(work, Relaxed);
         }
+        self.turn.iter().for_each(|turn| turn.count(work));
         self.check()
     }
 
@@ -173,6 +183,11 @@ impl Budget {
     /// Says what the check is doing now, for the progress line.
     pub fn announce(&self, activity: String) {
         tracing::debug!("{activity}");
+        self.show(activity);
+    }
+
+    /// As [`Budget::announce`], with no entry in the log. Lines after the first are details.
+    pub fn show(&self, activity: String) {
         if let Ok(mut current) = self.activity.lock() {
             *current = activity;
         }
@@ -201,6 +216,18 @@ pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Syn
     })
 }
 
+/// The results of `work(0)` to `work(count - 1)`, which `jobs` threads take in that order.
+pub(crate) fn each_in_parallel<T: Send>(jobs: usize, count: usize, work: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
+    let next = AtomicUsize::new(0);
+    let share = |_| {
+        let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count);
+        taken.map(|index| (index, work(index))).collect::<Vec<_>>()
+    };
+    let mut all = Vec::from_iter(in_parallel(jobs.min(count), share)?.into_iter().flatten());
+    all.sort_by_key(|result| result.0);
+    Ok(all.into_iter().map(|result| result.1).collect())
+}
+
 /// Runs two different jobs at the same time, as [`in_parallel`] does.
 pub(crate) fn side_by_side<A: Send + Sync, B: Send + Sync>(
     first: impl Fn() -> A + Sync,
@@ -209,6 +236,23 @@ pub(crate) fn side_by_side<A: Send + Sync, B: Send + Sync>(
     let (a, b) = (OnceLock::new(), OnceLock::new());
     in_parallel(2, |job| if job == 0 { a.set(first()).is_ok() } else { b.set(second()).is_ok() })?;
     a.into_inner().zip(b.into_inner()).ok_or_else(|| Error::Internal("a thread gave no result".into()))
+}
+
+/// Runs `first` on this thread, and `second` on another if it `may_spawn`, or else afterwards.
+pub(crate) fn alongside<A, B: Send>(
+    may_spawn: bool,
+    first: impl FnOnce() -> A,
+    second: impl FnOnce() -> B + Send,
+) -> Result<(A, B)> {
+    if !may_spawn {
+        return Ok((first(), second()));
+    }
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(stack_bytes()).spawn_scoped(scope, second);
+        let thread =
+            thread.map_err(|cause| Error::GaveUp(Diagnostic::new(format!("cannot start a thread: {cause}"))))?;
+        Ok((first(), thread.join().map_err(|_| Error::Internal("a worker thread panicked".into()))?))
+    })
 }
 
 /// Frees a large structure on a thread that nobody waits for.

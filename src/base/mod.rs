@@ -8,6 +8,7 @@ pub(crate) mod request;
 pub(crate) mod source;
 pub(crate) mod spelling;
 pub(crate) mod text;
+pub(crate) mod turns;
 pub(crate) mod types;
 pub(crate) mod value;
 

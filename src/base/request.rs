@@ -85,6 +85,8 @@ pub(crate) struct Settings {
     pub proof_graph: bool,
     /// The name of the module that holds the lemmas of a proof.
     pub module: Option<String>,
+    /// A module with lemmas from which the search for a proof goes on.
+    pub resume: Option<PathBuf>,
     pub emit_smt: Option<PathBuf>,
     pub emit_cnf: Option<PathBuf>,
 }

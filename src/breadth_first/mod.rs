@@ -5,26 +5,32 @@
 //! them, and no result depends on timing.
 
 mod edges;
+mod findings;
+pub(crate) mod index;
 pub(crate) mod interner;
-pub(crate) mod store;
+pub(crate) mod pages;
+mod store;
+
+pub(crate) use findings::Findings;
 
 use crate::base::budget::{Budget, in_parallel};
 use crate::base::error::{Diagnostic, Error, Result};
 use edges::Edges;
+use findings::{ChunkResult, Hit, Target};
 use std::ops::ControlFlow;
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
-use store::Rows;
+use store::{GROUP, Rows};
 
-const BATCH: usize = 8192;
+pub(crate) const BATCH: usize = 8192;
 const CHUNKS_PER_JOB: usize = 32;
 /// Work that ends sooner than this is not worth starting threads for.
 const TIME_ALONE: Duration = Duration::from_micros(400);
+/// A batch of this many states gets all the threads from its start.
+const LARGE_BATCH: usize = 2048;
 const NO_PARENT: u32 = u32::MAX;
-/// The target of an edge whose state has no number yet.
-const UNNUMBERED: u32 = u32::MAX;
 
 /// States and steps, in which a search looks for a shortest run to each of some numbered goals.
 pub(crate) trait Space: Sync {
@@ -47,6 +53,18 @@ pub(crate) trait Space: Sync {
 
     /// How to go on, given the steps of the run found to each goal, while states `level` steps deep are expanded.
     fn outlook(&self, found: &[Option<usize>], level: usize) -> Outlook;
+
+    /// Runs when no thread is at work, before the reported rows are stored. It may write them with other numbers, so a
+    /// worker can use provisional ones for what no stored row has.
+    fn end_batch(&self, _: Vec<Report<'_, Self::Worker>>) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// A worker, and the rows that it has reported in a batch.
+pub(crate) struct Report<'a, W> {
+    pub worker: &'a mut W,
+    pub rows: Vec<&'a mut [u32]>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,90 +75,10 @@ pub(crate) enum Outlook {
     Done,
 }
 
-/// A run that reaches a goal: to a stored state, and perhaps one step beyond.
-#[derive(Clone)]
-struct Hit {
-    goal: usize,
-    state: usize,
-    beyond: Option<Box<[u32]>>,
-}
-
-/// What came of one chunk of states, up to the first error.
-#[derive(Default)]
-struct ChunkResult {
-    successors: Vec<u32>,
-    parents: Vec<u32>,
-    edges: Vec<(u32, u32)>,
-    edge_rows: Vec<u32>,
-    hits: Vec<Hit>,
-    dead_ends: Vec<usize>,
-    error: Option<Error>,
-}
-
-/// Takes what a [`Space`] finds about one state.
-pub(crate) struct Findings<'a> {
-    known: &'a Rows,
-    steps_to: &'a [Option<usize>],
-    state: usize,
-    /// How many steps deep the state is.
-    pub steps: usize,
-    wants_successors: bool,
-    keeps_edges: bool,
-    keeps_rows: bool,
-    chunk_result: &'a mut ChunkResult,
-}
-
-impl Findings<'_> {
-    /// Once false, this stays false for the rest of the search.
-    pub fn wants_successors(&self) -> bool {
-        self.wants_successors
-    }
-
-    /// Whether an earlier batch has reached this goal.
-    pub fn is_found(&self, goal: usize) -> bool {
-        self.steps_to[goal].is_some()
-    }
-
-    /// Reports a successor of the state that is being expanded.
-    pub fn successor(&mut self, next: &[u32]) {
-        if !self.wants_successors {
-            return;
-        }
-        let known = self.known.find(next);
-        if known.is_none() {
-            self.chunk_result.successors.extend_from_slice(next);
-            self.chunk_result.parents.push(self.state as u32);
-        }
-        if self.keeps_edges {
-            self.chunk_result.edges.push((self.state as u32, known.map_or(UNNUMBERED, |number| number as u32)));
-            self.chunk_result.edge_rows.extend(if self.keeps_rows { next } else { &[] });
-        }
-    }
-
-    /// The state reaches this goal.
-    pub fn goal(&mut self, goal: usize) {
-        self.record(goal, None);
-    }
-
-    /// The step from the state to `next` reaches this goal.
-    pub fn goal_beyond(&mut self, goal: usize, next: &[u32]) {
-        self.record(goal, Some(next));
-    }
-
-    fn record(&mut self, goal: usize, beyond: Option<&[u32]>) {
-        let alike = |hit: &Hit| hit.goal == goal && hit.beyond.is_some() == beyond.is_some();
-        if !self.chunk_result.hits.iter().any(alike) {
-            self.chunk_result.hits.push(Hit { goal, state: self.state, beyond: beyond.map(Box::from) });
-        }
-    }
-}
-
 pub(crate) struct Bfs<'s, S: Space> {
     space: &'s S,
     budget: &'s Budget,
     workers: Vec<Mutex<Option<S::Worker>>>,
-    width: usize,
-    key_width: usize,
     states: Rows,
     parents: Vec<u32>,
     edges: Option<Edges>,
@@ -151,6 +89,8 @@ pub(crate) struct Bfs<'s, S: Space> {
     hits: Vec<Option<Hit>>,
     steps_to: Vec<Option<usize>>,
     level: usize,
+    expanded: usize,
+    uses_all_threads: AtomicBool,
     /// Every goal that a run of at most this many steps reaches has been found.
     pub complete_depth: Option<usize>,
     /// Every reachable state has been expanded.
@@ -164,9 +104,7 @@ impl<'s, S: Space> Bfs<'s, S> {
             space,
             budget,
             workers: std::iter::repeat_with(Mutex::default).take(budget.jobs).collect(),
-            width,
-            key_width: width,
-            states: Rows::new(width),
+            states: Rows::new(width, width),
             edges: None,
             level_ends: Vec::new(),
             parents: Vec::new(),
@@ -174,6 +112,8 @@ impl<'s, S: Space> Bfs<'s, S> {
             hits: vec![None; goals],
             steps_to: vec![None; goals],
             level: 0,
+            expanded: 0,
+            uses_all_threads: true.into(),
             complete_depth: None,
             exhaustive: false,
         }
@@ -181,7 +121,7 @@ impl<'s, S: Space> Bfs<'s, S> {
 
     /// This search, in which the first state with a key stands for all. The key is the first words of a row.
     pub fn with_keys(self, key_width: usize) -> Self {
-        Bfs { key_width, states: Rows::with_keys(self.width, key_width), ..self }
+        Bfs { states: Rows::new(self.states.width, key_width), ..self }
     }
 
     /// This search, which remembers its edges.
@@ -192,6 +132,21 @@ impl<'s, S: Space> Bfs<'s, S> {
     /// How many states are stored, also those that runs do not go on from.
     pub fn len(&self) -> usize {
         self.states.len()
+    }
+
+    /// How many of them have been expanded.
+    pub fn expanded(&self) -> usize {
+        self.expanded
+    }
+
+    /// For each level so far, how many states are at most so many steps deep.
+    pub fn level_ends(&self) -> &[usize] {
+        &self.level_ends
+    }
+
+    /// Chooses between one thread and all that the budget has. No result depends on that.
+    pub fn use_all_threads(&self, all: bool) {
+        self.uses_all_threads.store(all, Relaxed);
     }
 
     pub fn row(&self, state: usize) -> &[u32] {
@@ -214,12 +169,22 @@ impl<'s, S: Space> Bfs<'s, S> {
 
     /// The row that an edge really leads to, if a key stands for several states.
     pub fn row_after(&self, edge: usize) -> Option<&[u32]> {
-        self.edges.as_ref()?.rows.get(edge * self.width..(edge + 1) * self.width)
+        self.edges.as_ref()?.rows.get(edge * self.states.width..(edge + 1) * self.states.width)
     }
 
     /// Adds an initial state, and tells whether more are of any use.
     pub fn start_from(&mut self, state: &[u32]) -> Result<bool> {
-        self.add(state, NO_PARENT)?;
+        self.start_from_stored(state, 1)
+    }
+
+    /// As [`Bfs::start_from`], for `count` rows that a worker has made, one after the other.
+    pub fn start_from_all(&mut self, worker: &mut S::Worker, rows: &mut [u32], count: usize) -> Result<bool> {
+        self.end_batch(&mut [], Some(Report { worker, rows: vec![rows] }))?;
+        self.start_from_stored(rows, count)
+    }
+
+    fn start_from_stored(&mut self, rows: &[u32], count: usize) -> Result<bool> {
+        self.add(rows, &vec![NO_PARENT; count])?;
         if self.states.len() - self.goes_on.len() >= BATCH {
             self.inspect_new(0)?;
         }
@@ -288,18 +253,28 @@ impl<'s, S: Space> Bfs<'s, S> {
         self.space.outlook(&self.steps_to, self.level)
     }
 
-    fn add(&mut self, state: &[u32], parent: u32) -> Result<u32> {
-        if self.states.len() == NO_PARENT as usize {
-            return Err(Error::GaveUp(Diagnostic::new(format!("there are more than {NO_PARENT} states"))));
+    /// Stores those of the rows that are new, and gives the number of each row.
+    fn add(&mut self, rows: &[u32], parents: &[u32]) -> Result<Vec<u32>> {
+        if self.states.len() + parents.len() >= NO_PARENT as usize {
+            return Err(Error::GaveUp(Diagnostic::new(format!("there are about {NO_PARENT} states or more"))));
         }
-        let number = self.states.insert(state);
-        if number == self.parents.len() {
-            self.parents.push(parent);
+        let (width, mut tags, mut numbers) = (self.states.width, Vec::new(), Vec::with_capacity(parents.len()));
+        for (group, parents) in parents.chunks(GROUP).enumerate() {
+            let rows = &rows[group * GROUP * width..];
+            self.states.prefetch(rows, parents.len(), &mut tags);
+            for (at, (&parent, &tag)) in parents.iter().zip(&tags).enumerate() {
+                let number = self.states.insert(tag, &rows[at * width..][..width]);
+                if number == self.parents.len() {
+                    self.parents.push(parent);
+                }
+                numbers.push(number as u32);
+            }
         }
-        Ok(number as u32)
+        Ok(numbers)
     }
 
     fn expand(&mut self, batch: Range<usize>, wants_successors: bool) -> Result<()> {
+        self.expanded = batch.end;
         let chunk_results = self.in_chunks(batch, self.level, wants_successors, |worker, state, findings| {
             if self.goes_on[state] { self.space.expand(worker, self.states.row(state), findings) } else { Ok(()) }
         })?;
@@ -315,7 +290,7 @@ impl<'s, S: Space> Bfs<'s, S> {
             let chunk_results = self.in_chunks(batch, steps, false, |worker, state, findings| {
                 let parent = self.parent(state).map(|parent| self.states.row(parent));
                 if !self.space.inspect(worker, self.states.row(state), parent, findings)? {
-                    findings.chunk_result.dead_ends.push(state);
+                    findings.result.dead_ends.push(state);
                 }
                 Ok(())
             })?;
@@ -326,14 +301,15 @@ impl<'s, S: Space> Bfs<'s, S> {
 
     /// Takes in what was found about states that are `steps` deep.
     fn gather(&mut self, chunk_results: Vec<ChunkResult>, steps: usize) -> Result<()> {
-        for mut chunk_result in chunk_results {
-            let mut unnumbered = chunk_result.edges.iter_mut().filter(|edge| edge.1 == UNNUMBERED);
-            for (at, &parent) in chunk_result.parents.iter().enumerate() {
-                let number = self.add(&chunk_result.successors[at * self.width..][..self.width], parent)?;
-                unnumbered.next().into_iter().for_each(|edge| edge.1 = number);
-            }
+        for chunk_result in chunk_results {
+            let numbers = self.add(&chunk_result.successors, &chunk_result.parents)?;
             if let Some(edges) = &mut self.edges {
-                chunk_result.edges.into_iter().for_each(|(from, to)| edges.push(from, to));
+                for (from, target) in chunk_result.edges {
+                    match target {
+                        Target::Stored(number) => edges.push(from, number),
+                        Target::New(index) => edges.push(from, numbers[index as usize]),
+                    }
+                }
                 edges.rows.extend(chunk_result.edge_rows);
             }
             for hit in chunk_result.hits {
@@ -356,45 +332,53 @@ impl<'s, S: Space> Bfs<'s, S> {
         wants_successors: bool,
         work: impl Fn(&mut S::Worker, usize, &mut Findings<'_>) -> Result<()> + Sync,
     ) -> Result<Vec<ChunkResult>> {
-        let size = batch.len().div_ceil(self.workers.len() * CHUNKS_PER_JOB).max(1);
+        let threads = if self.uses_all_threads.load(Relaxed) { self.workers.len() } else { 1 };
+        let size = batch.len().div_ceil(threads * CHUNKS_PER_JOB).max(1);
         let slots: Vec<OnceLock<ChunkResult>> = batch.clone().step_by(size).map(|_| OnceLock::new()).collect();
         let claimed = AtomicUsize::new(0);
         let work_on_chunks = |job: usize, until: Option<Instant>| {
             let mut worker = self.workers[job].lock().unwrap_or_else(PoisonError::into_inner);
+            let mut findings =
+                Findings::new(&self.states, &self.steps_to, steps, wants_successors, self.edges.is_some());
             while until.is_none_or(|until| Instant::now() < until) {
                 let chunk = claimed.fetch_add(1, Relaxed);
                 let Some(slot) = slots.get(chunk) else { break };
                 let worker = worker.get_or_insert_with(|| self.space.worker());
-                let mut chunk_result = ChunkResult::default();
                 let mut states = batch.clone().skip(chunk * size).take(size);
-                let mut visit = |state| {
-                    work(
-                        worker,
-                        state,
-                        &mut Findings {
-                            known: &self.states,
-                            steps_to: &self.steps_to,
-                            state,
-                            steps,
-                            wants_successors,
-                            keeps_edges: self.edges.is_some(),
-                            keeps_rows: self.key_width < self.width,
-                            chunk_result: &mut chunk_result,
-                        },
-                    )
+                let visit = |state| {
+                    findings.state = state;
+                    work(worker, state, &mut findings)
                 };
-                chunk_result.error = self.budget.check().and_then(|()| states.try_for_each(&mut visit)).err();
-                if chunk_result.error.is_some() {
+                let error = self.budget.check().and_then(|()| states.try_for_each(visit)).err();
+                if error.is_some() {
                     claimed.store(slots.len(), Relaxed);
                 }
-                slot.get_or_init(|| chunk_result);
+                slot.get_or_init(|| findings.take(job, error));
             }
         };
-        work_on_chunks(0, (self.workers.len() > 1).then(|| Instant::now() + TIME_ALONE));
-        match slots.len().saturating_sub(claimed.load(Relaxed)).min(self.workers.len()) {
+        if batch.len() < LARGE_BATCH {
+            work_on_chunks(0, (threads > 1).then(|| Instant::now() + TIME_ALONE));
+        }
+        match slots.len().saturating_sub(claimed.load(Relaxed)).min(threads) {
             0 | 1 => work_on_chunks(0, None),
             jobs => drop(in_parallel(jobs, |job| work_on_chunks(job, None))?),
         }
-        Ok(slots.into_iter().map_while(OnceLock::into_inner).collect())
+        let mut results: Vec<ChunkResult> = slots.into_iter().map_while(OnceLock::into_inner).collect();
+        self.end_batch(&mut results, None)?;
+        Ok(results)
+    }
+
+    /// Hands every worker to the space, with the rows that it has reported.
+    fn end_batch(&self, results: &mut [ChunkResult], other: Option<Report<'_, S::Worker>>) -> Result<()> {
+        let mut rows: Vec<Vec<&mut [u32]>> = self.workers.iter().map(|_| Vec::new()).collect();
+        results.iter_mut().for_each(|result| rows[result.job].extend(result.rows()));
+        let mut workers =
+            Vec::from_iter(self.workers.iter().map(|it| it.lock().unwrap_or_else(PoisonError::into_inner)));
+        let own =
+            workers.iter_mut().zip(rows).filter_map(|(worker, rows)| Some(Report { worker: worker.as_mut()?, rows }));
+        self.space.end_batch(
+            own.chain(other.map(|Report { worker, rows }| Report { worker, rows: rows.into_iter().collect() }))
+                .collect(),
+        )
     }
 }

@@ -12,35 +12,39 @@ pub(crate) struct Simulation {
 impl Simulation {
     pub const LANES: usize = 64 * WORDS;
 
-    /// In lane `i` the input `options[i]` is true, if it is an input, and every other input is false.
-    pub fn of(circuit: &Circuit, options: &[Lit]) -> Simulation {
-        let mut simulation = Simulation { gates: vec![[0; WORDS]; circuit.size()] };
-        for (lane, option) in options.iter().enumerate().filter(|option| !option.1.is_negated()) {
-            simulation.gates[option.index()][lane / 64] |= 1 << (lane % 64);
+    /// Every input is false in every lane.
+    pub fn new(circuit: &Circuit) -> Simulation {
+        Simulation { gates: vec![[0; WORDS]; circuit.size()] }
+    }
+
+    /// Makes an input true in one lane. Any other literal gets its value from the inputs.
+    pub fn set(&mut self, input: Lit, lane: usize) {
+        if !input.is_negated() {
+            self.gates[input.index()][lane / 64] |= 1 << (lane % 64);
         }
+    }
+
+    /// Computes the gates from the inputs.
+    pub fn run(&mut self, circuit: &Circuit) {
         for index in 0..circuit.size() {
-            simulation.gates[index] = match circuit.gate(Lit::of_gate(index)) {
+            self.gates[index] = match circuit.gate(Lit::of_gate(index)) {
                 Gate::Input { .. } => continue,
                 Gate::False | Gate::Bound { .. } | Gate::AtMost(..) => [0; WORDS],
                 Gate::And(operands) => operands.iter().fold([u64::MAX; WORDS], |all, &operand| {
-                    let lanes = simulation.lanes(operand);
+                    let lanes = self.lanes(operand);
                     std::array::from_fn(|word| all[word] & lanes[word])
                 }),
                 Gate::Ite(operands) => {
-                    let [condition, then, otherwise] = operands.map(|operand| simulation.lanes(operand));
+                    let [condition, then, otherwise] = operands.map(|operand| self.lanes(operand));
                     std::array::from_fn(|word| condition[word] & then[word] | !condition[word] & otherwise[word])
                 }
             };
         }
-        simulation
     }
 
-    fn lanes(&self, lit: Lit) -> Lanes {
-        self.gates[lit.index()].map(|word| if lit.is_negated() { !word } else { word })
-    }
-
-    /// The value of a literal under the assignment of one lane.
-    pub fn truth(&self, lit: Lit, lane: usize) -> bool {
-        (self.gates[lit.index()][lane / 64] >> (lane % 64) & 1 == 1) != lit.is_negated()
+    /// The value of a literal in each lane.
+    pub fn lanes(&self, lit: Lit) -> Lanes {
+        let flip = if lit.is_negated() { u64::MAX } else { 0 };
+        self.gates[lit.index()].map(|word| word ^ flip)
     }
 }

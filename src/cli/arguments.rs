@@ -422,9 +422,15 @@ impl Resources {
 #[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "The proof")]
 pub(super) struct ProofFlags {
-    /// Write the strengthened invariant to this file, as a TLA+ module
+    /// Write the strengthened invariant to this file, as a TLA+ module, and a configuration beside it
     #[arg(long, value_name = "FILE")]
     pub output: Option<PathBuf>,
+    /// Go on from the lemmas of this module: one that `prove` wrote, or your own
+    #[arg(long, value_name = "FILE")]
+    pub resume: Option<PathBuf>,
+    /// Find lemmas for every value of the constants that the ASSUMEs allow
+    #[arg(long)]
+    pub unbounded: bool,
     /// Find which conjuncts each one needs, and write that graph to this file, in DOT
     #[arg(long, value_name = "FILE")]
     pub graph: Option<PathBuf>,

@@ -74,7 +74,7 @@ impl Console {
         };
         let verdict = match arguments.command {
             Command::Check { job, induction } => {
-                let proof = ProofFlags { graph: induction.graph.clone(), output: None };
+                let proof = ProofFlags { graph: induction.graph.clone(), ..ProofFlags::default() };
                 decide(job, Question::Induction, induction, proof)
             }
             Command::Prove { job, proof } => decide(job, Question::Strengthening, Induction::default(), proof),

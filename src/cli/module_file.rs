@@ -1,4 +1,4 @@
-//! Writing the module of a proof so that nothing is lost: neither the user's edits nor an earlier proof.
+//! Writing the module of a proof and its configuration so that nothing is lost: neither the user's edits nor an earlier proof.
 
 use super::output_file::OutputFile;
 use crate::base::error::{Diagnostic, Result};
@@ -20,10 +20,37 @@ fn is_unedited(text: &str) -> bool {
     text.rsplit_once(SEAL).is_some_and(|(module, _)| sealed(module) == text)
 }
 
-/// Writes the module, and returns a warning if some text went into another file.
+pub(super) struct Written {
+    /// Where the module went.
+    pub path: PathBuf,
+    /// Whether its configuration is beside it.
+    pub has_configuration: bool,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Writes the module, and beside it the configuration unless the user has one there.
+pub(super) fn write(file: &OutputFile, found: &Strengthening, is_proved: bool) -> Result<Written> {
+    let (path, warning) = write_module(file, &found.module, is_proved)?;
+    let mut written = Written { path, has_configuration: false, warnings: Vec::from_iter(warning) };
+    let beside = file.path().with_extension("cfg");
+    if written.path != file.path() || !written.path.is_file() {
+        return Ok(written);
+    }
+    if beside.symlink_metadata().is_err() || fs::read_to_string(&beside).is_ok_and(|old| is_unedited(&old)) {
+        OutputFile::claim(&beside, false)?.write(&sealed(&found.configuration))?;
+        written.has_configuration = true;
+    } else {
+        let kept =
+            Diagnostic::new(format!("{} is left as it was, since it is not as indcheck wrote it", beside.display()));
+        written.warnings.push(kept.help(format!("to check the module, have it say `INVARIANT {}`", found.invariant)));
+    }
+    Ok(written)
+}
+
+/// Returns where the module went, and a warning if some text went into another file.
 ///
 /// The file is read now and not when it was claimed, since it may have been edited during the search.
-pub(super) fn write(file: &OutputFile, module: &str, is_proved: bool) -> Result<Option<Diagnostic>> {
+fn write_module(file: &OutputFile, module: &str, is_proved: bool) -> Result<(PathBuf, Option<Diagnostic>)> {
     let (path, new) = (file.path(), sealed(module));
     let failure = |cause: io::Error| Diagnostic::new(format!("cannot write {}: {cause}", path.display()));
     let old = if path.is_file() { fs::read(path).map_err(failure)? } else { Vec::new() };
@@ -36,11 +63,11 @@ pub(super) fn write(file: &OutputFile, module: &str, is_proved: bool) -> Result<
         Some(format!("{} may have been edited, so its old text is kept in {}", path.display(), kept.display()))
     } else {
         let draft = keep_beside(path, "unproved", new.as_bytes()).map_err(failure)?;
-        let (path, draft) = (path.display(), draft.display());
-        return Ok(Some(Diagnostic::new(format!("{path} is left as it was, and the unproved lemmas are in {draft}"))));
+        let note = format!("{} is left as it was, and the unproved lemmas are in {}", path.display(), draft.display());
+        return Ok((draft, Some(Diagnostic::new(note))));
     };
     file.write(&new)?;
-    Ok(note.map(Diagnostic::new))
+    Ok((path.into(), note.map(Diagnostic::new)))
 }
 
 /// Puts the text into `PATH.ENDING`, or `PATH.ENDING2` and so on, without replacing any file.
@@ -68,9 +95,12 @@ mod tests {
         let (file, read) = (OutputFile::claim(&path, true).unwrap(), |path: &Path| fs::read_to_string(path).unwrap());
         let drafts = ["A", "B"].map(|name| format!("{name} {}\n", Strengthening::UNPROVED));
         for (module, is_proved) in [(&*drafts[0], false), (&drafts[1], false), ("a proof\n", true)] {
-            assert_eq!((write(&file, module, is_proved), read(&path)), (Ok(None), sealed(module)));
+            assert_eq!(
+                (write_module(&file, module, is_proved), read(&path)),
+                (Ok((path.clone(), None)), sealed(module))
+            );
         }
-        assert!(write(&file, &drafts[0], false).unwrap().is_some());
+        assert!(write_module(&file, &drafts[0], false).unwrap().1.is_some());
         assert_eq!(read(&path), sealed("a proof\n"));
         assert_eq!(read(&folder.path().join("P.tla.unproved")), sealed(&drafts[0]));
     }

@@ -15,6 +15,8 @@ const QUIET_START: Duration = Duration::from_secs(1);
 /// How long work that should stop has to hand in what it has found.
 const GRACE: Duration = Duration::from_secs(2);
 
+const PROGRESS_WIDTH: usize = 110;
+
 /// A flag that Ctrl-C sets.
 pub(super) fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
@@ -55,7 +57,7 @@ pub(super) fn supervise<T: Send + 'static>(
             break Err(error);
         }
         if show_progress && started.elapsed() > QUIET_START {
-            progress.get_or_insert_with(|| progress_line(started)).set_message(harmless(&budget.activity()));
+            progress.get_or_insert_with(|| progress_line(started)).set_message(fitted(&budget.activity()));
         }
     };
     progress.iter().for_each(ProgressBar::finish_and_clear);
@@ -68,9 +70,17 @@ fn far_past_memory(budget: &Budget) -> bool {
     memory_stats::memory_stats().is_some_and(|used| used.physical_mem as u64 / 3 > budget.limits.memory / 2)
 }
 
+/// The lines of an activity, each cut to fit a narrow terminal.
+fn fitted(activity: &str) -> String {
+    let cut = |line: &str| match line.char_indices().nth(PROGRESS_WIDTH) {
+        Some((end, _)) => format!("{}...", &line[..end]),
+        None => line.into(),
+    };
+    harmless(activity).lines().map(cut).collect::<Vec<_>>().join("\n     ")
+}
+
 /// It draws nothing unless standard error is a terminal.
 fn progress_line(started: Instant) -> ProgressBar {
-    let style =
-        ProgressStyle::with_template("{elapsed:>4} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let style = ProgressStyle::with_template("{elapsed:>4} {msg}").unwrap_or_else(|_| ProgressStyle::default_spinner());
     ProgressBar::new_spinner().with_style(style).with_elapsed(started.elapsed())
 }

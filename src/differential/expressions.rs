@@ -12,7 +12,7 @@ use crate::solver::{Cadical, Solver, prefer};
 const BATCH: u64 = 50;
 const STATES: usize = 12;
 
-const VARIABLES: &str = r#"
+pub(super) const VARIABLES: &str = r#"
 VARIABLES n, big, flag, node, numbers, nodes, queue, table, msgs, last, owns
 Init == /\ n \in -2..3 /\ big \in -40..60 /\ flag \in BOOLEAN /\ node \in Node
         /\ numbers \in SUBSET (0..3) /\ nodes \in SUBSET Node
@@ -22,7 +22,7 @@ Init == /\ n \in -2..3 /\ big \in -40..60 /\ flag \in BOOLEAN /\ node \in Node
 Next == UNCHANGED <<n, big, flag, node, numbers, nodes, queue, table, msgs, last, owns>>
 "#;
 
-fn variables() -> Vec<(String, Type)> {
+pub(super) fn variables() -> Vec<(String, Type)> {
     use Type::*;
     let types = [
         Int,

@@ -7,6 +7,7 @@ mod axioms;
 mod every_size;
 mod expressions;
 mod generator;
+mod plans;
 mod specifications;
 
 use crate::base::budget::in_parallel;

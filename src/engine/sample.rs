@@ -1,5 +1,5 @@
-//! A sample of the reachable states, from a short breadth-first search and seeded random walks. Guessed types and
-//! lemmas are tried on it first. It proves nothing.
+//! A sample of the reachable states, from a short breadth-first search and seeded random walks. Guessed types are
+//! tried on it first. It proves nothing.
 
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -23,17 +23,6 @@ pub(crate) fn sample(model: &Model, task: &Task, budget: &Budget, limit: usize) 
     Sampler { task, evaluator: Evaluator::new(model, budget), states: IndexSet::default(), limit }.finish()
 }
 
-/// As [`sample`], of the states that can be reached from `start`, which comes first.
-pub(crate) fn sample_from(
-    model: &Model,
-    task: &Task,
-    budget: &Budget,
-    start: State,
-    limit: usize,
-) -> Result<Vec<State>> {
-    Sampler { task, evaluator: Evaluator::new(model, budget), states: IndexSet::from_iter([start]), limit }.finish()
-}
-
 struct Sampler<'m> {
     task: &'m Task,
     evaluator: Evaluator<'m>,
@@ -51,12 +40,10 @@ impl Sampler<'_> {
 
     fn fill(&mut self) -> Eval<()> {
         let nearest = self.limit.div_ceil(4);
-        if self.states.is_empty() {
-            self.evaluator.initial_states(self.task.init.formula, &mut |state| {
-                self.states.insert(state.to_vec());
-                if self.states.len() < nearest { Flow::Continue(()) } else { Flow::Break(()) }
-            })?;
-        }
+        self.evaluator.initial_states(self.task.init.formula, &mut |state| {
+            self.states.insert(state.to_vec());
+            if self.states.len() < nearest { Flow::Continue(()) } else { Flow::Break(()) }
+        })?;
         let initial = self.states.len();
         let expanded = self.widen(0, nearest)?;
         if expanded < self.states.len() {
@@ -103,23 +90,26 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// The other states to which `action` leads, within the constraints. An undefined step leads nowhere.
     fn successors(&self, action: &Action, state: &[Value]) -> Eval<Vec<State>> {
-        let met = |truth: Eval<bool>| matches!(truth, Ok(true));
-        let mut found = Vec::new();
-        if self.task.constraints.iter().all(|constraint| met(self.evaluator.holds(constraint.formula, state))) {
-            let listed = self.evaluator.successors(action.formula, state, &mut |next| {
-                found.push(next.to_vec());
-                if found.len() < BREADTH { Flow::Continue(()) } else { Flow::Break(()) }
-            });
-            if let Err(stop @ Fault::Stop(_)) = listed {
-                return Err(stop);
-            }
-        }
-        let constraints = &self.task.action_constraints;
-        let allowed =
-            |next: &State| constraints.iter().all(|c| met(self.evaluator.holds_of_step(c.formula, state, next)));
-        found.retain(|next| next != state && allowed(next));
-        Ok(found)
+        successors(&self.evaluator, self.task, action, state)
     }
+}
+
+/// The other states to which `action` leads, within the constraints. An undefined step leads nowhere.
+pub(super) fn successors(evaluator: &Evaluator<'_>, task: &Task, action: &Action, state: &[Value]) -> Eval<Vec<State>> {
+    let met = |truth: Eval<bool>| matches!(truth, Ok(true));
+    let mut found = Vec::new();
+    if task.constraints.iter().all(|constraint| met(evaluator.holds(constraint.formula, state))) {
+        let listed = evaluator.successors(action.formula, state, &mut |next| {
+            found.push(next.to_vec());
+            if found.len() < BREADTH { Flow::Continue(()) } else { Flow::Break(()) }
+        });
+        if let Err(stop @ Fault::Stop(_)) = listed {
+            return Err(stop);
+        }
+    }
+    let constraints = &task.action_constraints;
+    let allowed = |next: &State| constraints.iter().all(|c| met(evaluator.holds_of_step(c.formula, state, next)));
+    found.retain(|next| next != state && allowed(next));
+    Ok(found)
 }

@@ -180,7 +180,10 @@ impl Evaluator<'_> {
     fn assign(&self, e: Expr, variable: usize, op: Op, source: Expr, s: Scope<'_>, then: Then<'_>) -> Eval<Flow> {
         let mut take = |value: &Value| s.world.with(Change::Set(variable, value), &mut *then);
         match op {
-            Op::Eq => take(&*self.eval(source, s)?),
+            Op::Eq => match self.eval(source, s) {
+                Ok(value) => take(&value),
+                Err(fault) => take(&self.streamed(fault, source, s)?),
+            },
             Op::In => self.each_element(source, s, take),
             _ => {
                 for subset in self.elements(e, &self.powerset(e, source, s)?)? {

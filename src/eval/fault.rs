@@ -128,7 +128,6 @@ impl Evaluator<'_> {
     }
 
     /// Runs `body` as the call `e`, under the recursion limit.
-    /// Runs `body` as the call `e`, under the recursion limit.
     #[inline]
     pub(super) fn nested<T>(&self, e: Expr, body: impl FnOnce() -> Eval<T>) -> Eval<T> {
         let depth = self.call_depth.get();

@@ -36,7 +36,6 @@ impl Evaluator<'_> {
     }
 
     /// While guessing, an alternative that cannot be evaluated is set aside in `open`, since a later one may decide.
-    /// While guessing, an alternative that cannot be evaluated is set aside in `open`, since a later one may decide.
     #[cold]
     pub(super) fn postpone(&self, fault: Fault, open: &mut Option<Fault>) -> Eval<()> {
         let too_deep = self.call_depth.get() > self.budget.limits.recursion / 2;

@@ -110,9 +110,14 @@ impl<'m> Evaluator<'m> {
         self.search_level.set(level);
     }
 
+    /// What was last given to [`Self::set_search_level`].
+    pub fn search_level(&self) -> Option<usize> {
+        self.search_level.get()
+    }
+
     /// The value of an expression on the step between two states.
     pub fn value_of_step(&self, e: Expr, before: &[Value], after: &[Value]) -> Eval<Value> {
-        self.owned(e, Scope::top(&self.world(View::Whole(before), View::Whole(after))))
+        self.value_of_step_with(e, &[], before, after)
     }
 
     /// The value of an expression that reads no variable.

@@ -58,6 +58,17 @@ impl Evaluator<'_> {
         self.stream(&fault, set, s, visit)
     }
 
+    /// As [`Self::stream_instead`], for a set that a variable is to hold, and that therefore has to be listed after all.
+    #[cold]
+    pub(super) fn streamed(&self, fault: Fault, set: Expr, s: Scope<'_>) -> Eval<Value> {
+        let mut members = Vec::new();
+        let _ = self.stream_instead(fault, set, s, &mut |member| {
+            members.push(member.clone());
+            GO_ON
+        })?;
+        Ok(Value::Set(members.into()))
+    }
+
     fn stream(&self, fault: &Fault, set: Expr, s: Scope<'_>, visit: Visit<'_>) -> Eval<Flow> {
         let mut only_if = |base: Expr, test: &dyn Fn(&Value) -> Eval<bool>| {
             self.stream(fault, base, s, &mut |element| if test(element)? { visit(element) } else { GO_ON })

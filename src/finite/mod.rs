@@ -11,6 +11,7 @@ mod translation;
 mod values;
 
 pub(crate) use approximations::Approximations;
+pub(crate) use states::batch::Shape;
 pub(crate) use states::footprint::Footprint;
 pub(crate) use states::template::PathStep;
 pub(crate) use translation::actions::Transition;

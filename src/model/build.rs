@@ -73,7 +73,7 @@ impl Model {
     }
 
     /// The body of the definition or LET name that a node calls.
-    pub(super) fn body_behind(&self, kind: &Kind) -> Option<Expr> {
+    pub fn body_behind(&self, kind: &Kind) -> Option<Expr> {
         match kind {
             Kind::Call(id, _) => Some(self.definition(*id).body),
             Kind::Local(local, _) => self.let_bodies.get(local).copied(),

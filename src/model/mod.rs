@@ -32,7 +32,7 @@ pub(crate) use types::variable_types;
 pub(crate) use writable::{is_writable, needed_modules, written_parts};
 
 use crate::base::source::{Position, Sources, Span};
-use crate::base::value::Atom;
+use crate::base::value::{Atom, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Where a definition's body comes from.
@@ -146,6 +146,38 @@ impl Model {
             return None;
         };
         (domain == subset && !self.node(sets[1]).free.contains(subset)).then_some((keys[0], sets[1]))
+    }
+
+    /// If this is a set such as `{[type |-> "req", clock |-> c] : c \in S}`, perhaps with an operator that makes the
+    /// record, then each field with its set, or as an `Err` with its one value. Each bound variable is one field.
+    pub fn record_image(&self, image: Expr) -> Option<Vec<(&Value, Result<Expr, &Value>)>> {
+        let Kind::Image(bounds, body) = self.kind(image) else { return None };
+        let name = |expr: Expr| match self.kind(expr) {
+            Kind::Local(local, arguments) if arguments.is_empty() => Some(*local),
+            _ => None,
+        };
+        let bound: Vec<Local> = bounds.iter().flat_map(|bound| bound.pattern.locals()).copied().collect();
+        let is_apart = |own: &Bound| {
+            matches!(own.pattern, Pattern::Name(_))
+                && bound.iter().all(|local| !self.node(own.set).free.contains(local))
+        };
+        let (record, names) = match self.kind(*body) {
+            _ if !bounds.iter().all(is_apart) => return None,
+            Kind::Call(id, arguments) if arguments.iter().map(|&own| name(own)).eq(bound.iter().copied().map(Some)) => {
+                (self.definition(*id).body, &self.definition(*id).parameters)
+            }
+            _ => (*body, &bound),
+        };
+        let Kind::Record(fields) = self.kind(record) else { return None };
+        let is_one_field = |local: &Local| fields.iter().filter(|field| name(field.1) == Some(*local)).count() == 1;
+        let content = |value: Expr| match self.kind(value) {
+            Kind::Literal(only) => Some(Err(only)),
+            _ => Some(Ok(bounds.get(names.iter().position(|&own| Some(own) == name(value))?)?.set)),
+        };
+        names
+            .iter()
+            .all(is_one_field)
+            .then(|| fields.iter().map(|(key, value)| Some((key, content(*value)?))).collect())?
     }
 
     /// Which deferred operator an expression calls, unless the configuration replaces it, with its arguments.

@@ -25,8 +25,9 @@ pub(crate) fn is_writable(model: &Model, expr: Expr) -> bool {
         Kind::Literal(value) => matches!(value, Value::Bool(_) | Value::Int(_) | Value::Str(_)),
         Kind::Call(id, arguments) => {
             let definition = model.definition(*id);
-            // An instance's parameters stand before the `!`, and the model does not say how many there are.
-            let is_plain = !definition.name.contains('!') || arguments.is_empty();
+            // Only an instance without parameters has visible definitions. Its operator symbols have no infix form.
+            let is_plain =
+                definition.name.rsplit_once('!').is_none_or(|(_, own)| own.starts_with(char::is_alphanumeric));
             // The extension gets a copy of a LOCAL definition.
             let can_be_copied = || {
                 definition.name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')

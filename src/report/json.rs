@@ -5,8 +5,8 @@ use crate::base::error::Diagnostic;
 use crate::base::source::Position;
 use crate::base::value::Value;
 use crate::outcome::{
-    Assertion, Cause, Comparison, Counterexample, Dependency, Obligation, ObligationKind, Outcome, ProofGraph, Scope,
-    Status, Step, Strengthening,
+    Assertion, Cause, Comparison, Counterexample, Dependency, Lemma, Obligation, ObligationKind, Outcome, ProofGraph,
+    Scope, Status, Step, Strengthening,
 };
 use serde_json::{Value as Json, json};
 
@@ -156,8 +156,16 @@ fn run(run: &Counterexample) -> Json {
 }
 
 fn strengthening(found: &Strengthening) -> Json {
-    let lemmas = each(&found.lemmas, |(name, text)| json!({ "name": name, "text": text }));
-    json!({ "invariant": found.invariant, "lemmas": lemmas, "module": found.module, "carries": found.carries })
+    let need = |(conjunct, action): &(String, String)| json!({ "conjunct": conjunct, "action": action });
+    let lemma = |own: &Lemma| json!({ "name": own.name, "text": own.text, "needed_by": each(&own.needed_by, need) });
+    json!({
+        "invariant": found.invariant,
+        "lemmas": each(&found.lemmas, lemma),
+        "guesses": each(&found.guesses, lemma),
+        "module": found.module,
+        "configuration": found.configuration,
+        "carries": found.carries,
+    })
 }
 
 fn proof_graph(graph: &ProofGraph) -> Json {

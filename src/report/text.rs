@@ -82,8 +82,15 @@ fn strengthening(page: &mut Page, found: &Strengthening) {
         count => format!("{} adds {count} lemmas", found.invariant),
     };
     page.put(STRONG, &title).end();
-    for (name, formula) in &found.lemmas {
-        page.plain(&format!("  {name} == ")).line(formula);
+    for lemma in &found.lemmas {
+        page.plain(&format!("  {} == ", lemma.name)).line(&lemma.text);
+        page.put(FAINT, &format!("    needed by {}", lemma.needs())).end();
+    }
+    if !found.guesses.is_empty() {
+        page.line(&format!(
+            "  Guesses that are not proved yet, and that only the module lists: {}.",
+            found.guesses.len()
+        ));
     }
     page.gap();
     found.carries.iter().for_each(|sentence| page.line(sentence));

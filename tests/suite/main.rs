@@ -8,6 +8,7 @@ mod habits;
 mod history;
 mod induction;
 mod language;
+mod lemmas;
 mod library;
 mod modules;
 mod mutations;

@@ -98,9 +98,57 @@ fn an_edited_module_is_kept() {
     proved(&project, "");
     assert!(!project.path().join("P.tla.old").exists());
     for (name, kept) in [("FreeMeansEmpty", "P.tla.old"), ("Another", "P.tla.old2")] {
-        let edited = written.replace("Lemma1", name);
+        let edited = written.replace("\nInductive ==", &format!("\n{name} == TRUE\nInductive =="));
         project.write("P.tla", &edited);
         assert!(project.run("prove M --output P.tla").stdout.contains(kept));
         assert_eq!((project.read(kept), project.read("P.tla")), (edited, written.clone()));
+    }
+}
+
+#[test]
+fn the_configuration_beside_the_module_has_the_flags_in_it() {
+    let project = project(LOCK);
+    proved(&project, "--const 'Node={k1, k2}' --property Inv");
+    let report = project.run("P --format json").json();
+    assert_eq!((&report["verdict"], &report["scope"]["constants"]["Node"]), (&json!("holds"), &json!("{k1, k2}")));
+    assert_eq!(report["scope"]["invariants"], json!(["Inductive", "Inv"]));
+}
+
+#[test]
+fn a_configuration_of_the_users_is_never_replaced() {
+    let project = project(LOCK);
+    proved(&project, "");
+    for own in [format!("{}\\* Mine.\n", project.read("P.cfg")), "INIT Init NEXT Next".into()] {
+        project.write("P.cfg", &own);
+        assert!(project.run("prove M --output P.tla --force").stdout.contains("P.cfg is left as it was"));
+        assert_eq!(project.read("P.cfg"), own);
+    }
+}
+
+#[test]
+fn a_search_goes_on_from_its_own_module_without_a_counterexample() {
+    let project = project(LOCK);
+    let written = proved(&project, "");
+    assert!(written.contains("\\* Needed by Inv under Enter"), "{written}");
+    let report = project.run("prove M --resume P.tla --output P.tla --format json").json();
+    assert_eq!((&report["verdict"], &report["stats"]["counterexamples"]), (&json!("holds"), &json!(0)));
+    assert_eq!(project.read("P.tla"), written);
+}
+
+#[test]
+fn the_users_lemmas_are_kept_and_extended_and_a_false_one_is_named() {
+    let project = project(LOCK);
+    let own = "\\* The lock is not lost.\nHeld == ~free => cs # {}";
+    let rest = "Wrong == free\nInductive ==\n  /\\ Held\n  /\\ Wrong\n  /\\ cs # Node";
+    project.write("Mine.tla", &format!("---- MODULE Mine ----\nEXTENDS M\n{own}\n{rest}\n===="));
+    let module = proved(&project, "--resume Mine.tla");
+    let invariant = module.split_once("Inductive ==").unwrap().1;
+    assert!(module.contains(own) && module.contains("Wrong == free") && module.contains("cs # Node"), "{module}");
+    assert!(invariant.contains("Held") && invariant.contains("OwnLemma1") && !invariant.contains("Wrong"), "{module}");
+    assert!(project.run("prove M --resume Mine.tla").stdout.contains("Wrong is false"));
+
+    project.write("Other.tla", "---- MODULE Other ----\nEXTENDS Naturals\n====");
+    for file in ["Other.tla", "Missing.tla"] {
+        assert_eq!(project.run(&format!("prove M --resume {file}")).code, 2, "{file}");
     }
 }

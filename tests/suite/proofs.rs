@@ -10,7 +10,7 @@ fn shipped(arguments: &str) -> Finished {
 }
 
 /// A folder with the module `M`, whose invariant is `Safe`.
-fn folder(body: &str, constants: &str) -> TempDir {
+pub fn folder(body: &str, constants: &str) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("M.tla"), format!("---- MODULE M ----\n{body}\n====\n")).unwrap();
     std::fs::write(folder.path().join("M.cfg"), format!("INIT Init NEXT Next INVARIANT Safe {constants}")).unwrap();
@@ -18,7 +18,7 @@ fn folder(body: &str, constants: &str) -> TempDir {
 }
 
 /// Proves `Safe`, checks the written module as a user would, and returns the strengthening.
-fn proved(folder: &TempDir) -> Value {
+pub fn proved(folder: &TempDir) -> Value {
     let finished = indcheck(folder.path(), "prove M --output Proof.tla --format json");
     assert_eq!(finished.code, 0, "{}", finished.stdout);
     let found = finished.json()["strengthening"].clone();
@@ -27,11 +27,11 @@ fn proved(folder: &TempDir) -> Value {
     found
 }
 
-fn lemmas(strengthening: &Value) -> Vec<&str> {
+pub fn lemmas(strengthening: &Value) -> Vec<&str> {
     strengthening["lemmas"].as_array().unwrap().iter().map(|lemma| lemma["text"].as_str().unwrap()).collect()
 }
 
-const ELECTION: &str = r"
+pub const ELECTION: &str = r"
 CONSTANTS Node, Quorum
 VARIABLES votes, leaders
 TypeOK == votes \subseteq Node \X Node /\ leaders \subseteq Node
@@ -40,7 +40,7 @@ Vote(n, c) == (\A d \in Node : <<n, d>> \notin votes) /\ votes' = votes \cup {<<
 Win(c, Q) == (\A n \in Q : <<n, c>> \in votes) /\ leaders' = leaders \cup {c} /\ UNCHANGED votes
 Next == \E c \in Node : (\E n \in Node : Vote(n, c)) \/ \E Q \in Quorum : Win(c, Q)
 Safe == \A c, d \in leaders : c = d";
-const MAJORITIES: &str = "CONSTANTS Node = {x1, x2, x3} Quorum = {{x1, x2}, {x1, x3}, {x2, x3}}";
+pub const MAJORITIES: &str = "CONSTANTS Node = {x1, x2, x3} Quorum = {{x1, x2}, {x1, x3}, {x2, x3}}";
 
 #[test]
 fn a_lemma_can_say_that_a_quorum_exists() {
@@ -97,15 +97,15 @@ fn types_are_inferred_and_names_avoid_those_of_the_model() {
     let body = r#"
 CONSTANT Proc
 VARIABLES p, busy
-Lemma1 == TRUE
+PInImpliesBusy == TRUE
 Inductive == TRUE
 Init == p = [q \in Proc |-> "out"] /\ busy = FALSE
 Next == \E q \in Proc : \/ p[q] = "out" /\ ~busy /\ busy' = TRUE /\ p' = [p EXCEPT ![q] = "in"]
                         \/ p[q] = "in" /\ busy' = FALSE /\ p' = [p EXCEPT ![q] = "out"]
 Safe == \A q, r \in Proc : p[q] = "in" /\ p[r] = "in" => q = r"#;
     let found = proved(&folder(body, "CONSTANT Proc = {x1, x2}"));
-    assert_eq!((&found["invariant"], &found["lemmas"][0]["name"]), (&json!("Inductive2"), &json!("Lemma2")));
-    assert!(lemmas(&found)[0].starts_with(r"\A p2 \in Proc"), "{found}");
+    assert_eq!((&found["invariant"], &found["lemmas"][0]["name"]), (&json!("Inductive2"), &json!("PInImpliesBusy2")));
+    assert!(lemmas(&found)[0].starts_with(r"\A q \in Proc"), "{found}");
 }
 
 #[test]
@@ -125,15 +125,15 @@ Safe == sent \/ queue = <<>>"#;
 
 #[test]
 fn without_a_proof_the_verdict_is_unknown_with_a_counterexample() {
-    // It holds because x is always even, which no atom of the specification can say.
-    let body = "EXTENDS Naturals\nVARIABLE x\nTypeOK == x \\in 0..201\nInit == x = 0\n\
-        Next == x' = IF x < 200 THEN x + 2 ELSE x\nSafe == x # 151";
+    // It holds because x is always a power of two, which no atom can say.
+    let body = "EXTENDS Naturals\nVARIABLE x\nTypeOK == x \\in 0..2000\nInit == x = 1\n\
+        Next == x' = IF x < 1000 THEN x + x ELSE x\nSafe == x # 1536";
     let finished = indcheck(folder(body, "").path(), "prove M --format json");
     let report = finished.json();
     assert_eq!((finished.code, &report["counterexample"]["from_init"]), (4, &json!(false)), "{}", finished.stdout);
 
-    let hinted = folder(&format!("{body}\nEven == x % 2 = 0"), "");
-    assert_eq!(proved(&hinted)["lemmas"], json!([{ "name": "Even", "text": "x % 2 = 0" }]));
+    let hinted = folder(&format!("{body}\nPower == \\E n \\in 0..10 : x = 2^n"), "");
+    assert_eq!(proved(&hinted)["lemmas"][0]["name"], "Power");
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Deciding the obligations. Each case has its own solver, so no result depends on how threads are scheduled.
 
+use super::split::Cubes;
 use super::{Case, Encoding, Goal, Hypothesis};
-use crate::base::budget::in_parallel;
+use crate::base::budget::each_in_parallel;
 use crate::base::error::{Diagnostic, Error, Result};
-use crate::base::request::Undefined;
+use crate::base::request::{SolverChoice, Undefined};
 use crate::base::value::Value;
 use crate::circuit::{Assignment, Lit};
 use crate::engine::Problem;
@@ -27,6 +28,58 @@ struct Decided {
     spurious: Option<Error>,
     stopped: Option<Error>,
     size: (u64, u64),
+    /// Whether an unsatisfiable query is a proof.
+    proves: bool,
+    /// The obligations that are left to [`Cubes`], by their index.
+    hard: Vec<(usize, Cubes)>,
+}
+
+impl Decided {
+    fn record(&mut self, at: usize, decision: Decision) {
+        let obligation = &mut self.obligations[at];
+        match decision {
+            Decision::Holds => obligation.status = if self.proves { Status::Holds } else { Status::Unknown },
+            Decision::Spurious(why) => self.spurious = Some(why),
+            Decision::Fails(found, _) => {
+                (obligation.status, obligation.counterexample) = (Status::Fails, Some(self.counterexamples.len()));
+                self.counterexamples.push(*found);
+            }
+        }
+    }
+}
+
+/// Decides the hard obligations of all the cases, each in several parts.
+fn decide_hard(columns: &[Column<'_>], all: &mut [Decided], jobs: usize) -> Result<()> {
+    let hard = Vec::from_iter(all.iter_mut().enumerate().flat_map(|(case, decided)| {
+        std::mem::take(&mut decided.hard).into_iter().map(move |(goal, cubes)| (case, goal, cubes))
+    }));
+    let parts =
+        Vec::from_iter(hard.iter().enumerate().flat_map(|(at, own)| (0..own.2.parts()).map(move |part| (at, part))));
+    // For each obligation, the first part that is known not to hold. The later ones are then not needed.
+    let first_open = Vec::from_iter(hard.iter().map(|_| AtomicUsize::new(usize::MAX)));
+    let decide = |index: usize| {
+        let (started, (at, part)) = (Instant::now(), parts[index]);
+        let (case, goal, cubes) = &hard[at];
+        let (column, goal) = (&columns[*case], &columns[*case].case.goals[*goal]);
+        column.announce(goal);
+        let decision = (index < first_open[at].load(Relaxed)).then(|| cubes.decide(part, column, goal));
+        if !matches!(decision, Some(Ok(Decision::Holds))) {
+            first_open[at].fetch_min(index, Relaxed);
+        }
+        (decision, started.elapsed().as_secs_f64())
+    };
+    let mut results = each_in_parallel(jobs, parts.len(), decide)?.into_iter();
+    for (case, goal, cubes) in &hard {
+        let (decisions, seconds): (Vec<_>, Vec<f64>) = results.by_ref().take(cubes.parts()).unzip();
+        all[*case].obligations[*goal].seconds += seconds.iter().sum::<f64>();
+        match decisions.into_iter().find(|decision| !matches!(decision, Some(Ok(Decision::Holds)))) {
+            None => all[*case].record(*goal, Decision::Holds),
+            Some(Some(Ok(decision))) => all[*case].record(*goal, decision),
+            Some(Some(Err(error))) => all[*case].stopped = all[*case].stopped.take().or(Some(error)),
+            Some(None) => return Err(Error::Internal("a part of an obligation was skipped".into())),
+        }
+    }
+    Ok(())
 }
 
 pub(super) enum Decision {
@@ -43,24 +96,17 @@ pub(super) fn every_obligation(
     hypothesis: &Hypothesis,
     encoding: &Encoding<'_>,
 ) -> Result<(Outcome, Option<Error>)> {
-    let cases = &encoding.cases;
-    let mut order: Vec<usize> = (0..cases.len()).collect();
-    // Init is the cheapest, so it fills whatever time is left.
-    order.sort_by_key(|&index| cases[index].kind == ObligationKind::Init);
-    let taken = AtomicUsize::new(0);
-    let work = |_| {
-        let next = || order.get(taken.fetch_add(1, Relaxed)).copied();
-        std::iter::from_fn(next)
-            .map(|index| (index, Column { problem, hypothesis, encoding, case: &cases[index] }.decide()))
-            .collect::<Vec<_>>()
-    };
-    let mut all: Vec<(usize, Decided)> =
-        in_parallel(problem.budget.jobs.min(cases.len()), work)?.into_iter().flatten().collect();
-    all.sort_by_key(|decided| decided.0);
+    let columns = Vec::from_iter(encoding.cases.iter().map(|case| Column { problem, hypothesis, encoding, case }));
+    // Init is the cheapest, so it goes last and fills whatever time is left.
+    let of_init = columns.iter().take_while(|column| column.case.kind == ObligationKind::Init).count();
+    let decide = |at: usize| columns[(at + of_init) % columns.len()].decide();
+    let mut all = each_in_parallel(problem.budget.jobs, columns.len(), decide)?;
+    all.rotate_right(of_init);
+    decide_hard(&columns, &mut all, problem.budget.jobs)?;
 
     let mut outcome = Outcome::default();
     let (mut spurious, mut size) = (None, (0, 0));
-    for (_, mut decided) in all {
+    for mut decided in all {
         match decided.stopped {
             Some(Error::GaveUp(why)) => outcome.errors = vec![why],
             Some(error) => return Err(error),
@@ -167,44 +213,55 @@ impl Column<'_> {
                 return Ok(());
             }
         }
-        let proves = decided.spurious.is_none() && encoder.approximations().can_prove();
+        decided.proves = decided.spurious.is_none() && encoder.approximations().can_prove();
         solver.assert(circuit, case.taken)?;
-        if let Some(action) = case.action.filter(|_| proves)
+        if let Some(action) = case.action.filter(|_| decided.proves)
             && solver.solve(circuit, &[], Some(CONFLICT_LIMIT))? == Answer::Unsatisfiable
         {
             decided.warning =
                 Some(never_fires_from_invariant(&action.name, problem.model.sources.position(action.span)));
         }
-        for (goal, obligation) in case.goals.iter().zip(&mut decided.obligations) {
+        let can_split =
+            !circuit.has_terms() && matches!(problem.settings.solver, SolverChoice::Auto | SolverChoice::Cadical);
+        for (at, goal) in case.goals.iter().enumerate() {
             let started = Instant::now();
-            if goal.failure != Lit::FALSE {
-                problem.budget.announce(format!("checking {} {}", obligation.action, obligation.conjunct));
+            let answer = if goal.failure == Lit::FALSE {
+                Answer::Unsatisfiable
+            } else {
+                self.announce(goal);
+                solver.solve(circuit, &[goal.failure], can_split.then_some(super::split::knob("HARD", 2000) as u32))?
+            };
+            match answer {
+                Answer::Unsatisfiable => decided.record(at, Decision::Holds),
+                Answer::Satisfiable => decided.record(at, self.explain(solver, &[goal.failure], Some(goal))?),
+                Answer::Undecided if !can_split => return Err(Error::GaveUp(Diagnostic::new("the solver gave up"))),
+                Answer::Undecided => decided.hard.push((at, Cubes::of(circuit, goal.failure))),
             }
-            match self.examine(solver, goal.failure, Some(goal))? {
-                Decision::Holds => obligation.status = if proves { Status::Holds } else { Status::Unknown },
-                Decision::Spurious(why) => decided.spurious = Some(why),
-                Decision::Fails(found, _) => {
-                    (obligation.status, obligation.counterexample) =
-                        (Status::Fails, Some(decided.counterexamples.len()));
-                    decided.counterexamples.push(*found);
-                }
-            }
-            obligation.seconds = started.elapsed().as_secs_f64();
+            decided.obligations[at].seconds = started.elapsed().as_secs_f64();
             decided.size = solver.size();
         }
         Ok(())
     }
 
+    fn announce(&self, goal: &Goal<'_>) {
+        self.problem.budget.announce(format!("checking {} {}", self.obligation(goal).action, goal.conjunct.name));
+    }
+
     /// With no goal, the failure is the action's own.
     pub fn examine(&self, solver: &mut dyn Solver, failure: Lit, goal: Option<&Goal<'_>>) -> Result<Decision> {
-        let encoder = &self.encoding.encoder;
-        if failure == Lit::FALSE || !solver.is_satisfiable(&encoder.circuit, &[failure])? {
+        if failure == Lit::FALSE || !solver.is_satisfiable(&self.encoding.encoder.circuit, &[failure])? {
             return Ok(Decision::Holds);
         }
+        self.explain(solver, &[failure], goal)
+    }
+
+    /// Shrinks and replays the solution that the solver has just found for these literals.
+    pub fn explain(&self, solver: &mut dyn Solver, failure: &[Lit], goal: Option<&Goal<'_>>) -> Result<Decision> {
+        let encoder = &self.encoding.encoder;
         let effects: Vec<Effects> = self.case.effects.iter().copied().chain(goal.map(|goal| goal.effects)).collect();
         let (wishes, mut contents) =
             (encoder.plainest(&self.case.before, &effects), encoder.contents(&self.case.before));
-        let mut solution = solver::prefer(solver, &encoder.circuit, &[failure], &wishes, CONFLICT_LIMIT)?;
+        let mut solution = solver::prefer(solver, &encoder.circuit, failure, &wishes, CONFLICT_LIMIT)?;
         contents.retain(|&lit| solution.truth(&encoder.circuit, lit));
         match self.replay(&mut solution, goal) {
             Ok(found) => Ok(Decision::Fails(Box::new(found), contents)),

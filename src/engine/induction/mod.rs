@@ -12,6 +12,7 @@ mod hypothesis;
 mod inferred_types;
 mod more_counterexamples;
 mod selection;
+mod split;
 mod summary;
 
 pub(crate) use encoding::{Case, Cover, Encoding, Goal};

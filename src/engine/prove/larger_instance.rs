@@ -6,6 +6,7 @@
 //! lemmas are poor: quorums stay majorities, and a set that another constant mentions keeps its size. The instance is
 //! given as `--const` flags, since the model is loaded again with the written module, and the report shows them.
 
+use super::atoms::SUM;
 use crate::base::budget::Meter;
 use crate::base::error::Result;
 use crate::base::request::{Request, Settings};
@@ -45,7 +46,7 @@ pub(super) fn trials(
         })
     };
     let mut trials = Trials { sentences: Vec::new(), refuting: None };
-    let mut instances = [true, false].map(|with_numbers| larger_constants(problem, with_numbers)).to_vec();
+    let mut instances = [true, false].map(|with_numbers| larger_constants(problem, with_numbers, 2)).to_vec();
     instances.dedup();
     for constants in instances.iter().filter(|constants| !constants.is_empty()) {
         let larger = Request { constants: [&request.constants[..], constants].concat(), ..request.clone() };
@@ -63,9 +64,14 @@ pub(super) fn trials(
         break;
     }
     let is_proved = |(model, task)| is_proved_briefly(Problem { model: &model, task: &task, settings, ..problem });
+    let has_recursive_sum =
+        |(model, _): &(Model, Task)| model.definitions.iter().any(|definition| definition.name == SUM);
+    let loaded = load(request);
     let sentence = if !solver::has_integers(settings.solver, problem.budget) {
         "Every size at once was not tried, since that needs Z3."
-    } else if load(request).is_ok_and(is_proved) {
+    } else if loaded.as_ref().is_ok_and(has_recursive_sum) {
+        "Every size at once was not tried, since a sum has to be written differently for that. Add --unbounded."
+    } else if loaded.is_ok_and(is_proved) {
         "It is inductive for every size that the ASSUMEs allow."
     } else {
         "A short check with --unbounded did not prove it for every size."
@@ -75,8 +81,13 @@ pub(super) fn trials(
 }
 
 /// New values for the constants: more members in each set of model values, with its majorities to match, and
-/// `with_numbers` also one more in each number and range. A set that another constant mentions stays as it is.
-fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bool) -> Vec<(String, String)> {
+/// `with_numbers` also one more in each number and range. A set that another constant mentions stays as it is. An odd
+/// number of voters grows by `voters`.
+pub(super) fn larger_constants(
+    Problem { model, budget, .. }: Problem<'_>,
+    with_numbers: bool,
+    voters: usize,
+) -> Vec<(String, String)> {
     let evaluator = Evaluator::new(model, budget);
     let constants: Vec<(&str, Value)> = (model.definitions.iter())
         .filter(|definition| definition.visible && definition.parameters.is_empty())
@@ -108,7 +119,7 @@ fn larger_constants(Problem { model, budget, .. }: Problem<'_>, with_numbers: bo
                         let is_voting = quorums.iter().any(|family| are_majorities(family, members));
                         let mut members = members.to_vec();
                         // A majority of four leaves out one member, just as a majority of three does.
-                        for _ in 0..if is_voting && members.len() % 2 == 1 { 2 } else { 1 } {
+                        for _ in 0..if is_voting && members.len() % 2 == 1 { voters } else { 1 } {
                             members.push(new_member(model, first.text(), &members, &larger));
                         }
                         larger.push((*name, Value::set(members.clone()).to_string()));

@@ -1,174 +1,356 @@
 //! Counterexample-guided learning of lemmas within one vocabulary.
 //!
-//! Each counterexample to induction is excluded by the cheapest lemma that is true in all states of the table. If there
-//! is none, every inductive invariant made of such lemmas contains that state and so its successor. Both join the
-//! table, and the lemmas that they break are dropped. So the search ends with a proof if the vocabulary has one.
+//! Each counterexample to induction is excluded by a cheap lemma that is true in all states of the table. If there is
+//! none, every inductive invariant made of such lemmas contains that state and so its successor. Both join the table,
+//! and the lemmas that they break are dropped.
 
+use super::atoms::{Meaning, Role};
 use super::cube::{Cube, Literal};
-use super::obligations::{Failure, GOAL, LemmaIds, Obligations};
-use super::separation::{SeparationLimits, separate};
+use super::obligations::{Claim, Counterexample, Failure, Ids, Obligations};
+use super::pool::{SharedState, Steps};
+use super::separation::{Limits, Separation, Separator, Target};
 use super::table::Table;
 use super::vocabulary::{Element, Vocabulary};
+use super::window::Window;
 use crate::base::error::Result;
-use crate::base::value::State;
+use crate::base::value::{State, Value};
 use crate::engine::Problem;
-use crate::engine::sample;
 use crate::eval::Evaluator;
-use crate::model::{Conjunct, Kind, Op};
+use crate::model::{Conjunct, DefId, Kind, Op};
+use rustc_hash::FxHashSet;
 
 /// How many states are explored from one that joins the table.
-const ONWARD: usize = 128;
+const ONWARD: usize = 100;
+/// How many lemmas a progress report shows.
+const SHOWN: usize = 8;
 
 pub(super) enum End {
     Proved,
-    /// No lemma keeps this state from breaking the goal.
+    /// A reachable state in which a goal or the added type invariant is false.
+    Violated(SharedState),
+    /// No lemma keeps this state from breaking a goal.
     Stuck(State),
     OutOfWork,
 }
 
+/// A lemma as one stage hands it to the next.
+#[derive(Clone)]
+pub(super) struct Learned {
+    pub cube: Cube,
+    /// Whether it is to be proved even if no goal needs it.
+    pub is_aim: bool,
+    /// Whether the proof so far rests on it, or may soon.
+    pub is_useful: bool,
+    /// Whether every step is known to preserve it, where the goals and the other such lemmas hold.
+    pub is_preserved: bool,
+    /// Each claim that needs it, with the action.
+    pub needed_by: Vec<(Claimant, String)>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Claimant {
+    Goal(String),
+    /// By its place in the list of lemmas.
+    Lemma(usize),
+}
+
 pub(super) struct Learning<'a> {
     problem: Problem<'a>,
-    vocabulary: &'a Vocabulary,
+    vocabulary: &'a mut Vocabulary,
     obligations: Obligations<'a>,
-    table: Table<'a>,
-    /// The current lemmas. Each is true in all states of the table.
-    current: LemmaIds,
-    /// What has to be proved: the goal, and the bounds on lengths until they are refuted.
-    aims: LemmaIds,
+    pub table: Table<'a>,
+    steps: Steps<'a>,
+    /// What a reachable state must not break.
+    goals: Vec<&'a Conjunct>,
+    /// The lemmas. Each is true in all states of the table.
+    current: Ids,
+    /// What has to be proved: the goals, and some lemmas until they are refuted.
+    aims: Ids,
+    expanded: FxHashSet<SharedState>,
+    /// Reachable states from which the pool should be grown.
+    pub seeds: Vec<SharedState>,
+    /// Reachable states that are in the table and may not be in the pool.
+    pub found: Vec<SharedState>,
     /// The states that no lemma could exclude.
-    pub inseparable: Vec<State>,
+    pub inseparable: Vec<SharedState>,
     pub counterexamples: u64,
 }
 
 impl<'a> Learning<'a> {
-    /// Starts with no lemma, and with the sampled `states` in the table.
+    /// Starts with an empty table.
     pub fn new(
         problem: Problem<'a>,
-        vocabulary: &'a Vocabulary,
+        vocabulary: &'a mut Vocabulary,
         obligations: Obligations<'a>,
-        states: &[State],
-    ) -> Result<Self> {
-        let mut table = Table::new(vocabulary);
-        table.add(problem, states)?;
-        Ok(Learning {
+        window: &'a Window,
+        goals: Vec<&'a Conjunct>,
+    ) -> Self {
+        Learning {
             problem,
             vocabulary,
+            table: Table::new(problem, goals.iter().map(|goal| goal.formula).collect()),
+            steps: Steps::new(problem, window),
+            goals,
+            current: Ids::new(),
+            aims: obligations.goals(),
             obligations,
-            table,
-            current: LemmaIds::new(),
-            aims: [GOAL].into(),
+            expanded: FxHashSet::default(),
+            seeds: Vec::new(),
+            found: Vec::new(),
             inseparable: Vec::new(),
             counterexamples: 0,
-        })
+        }
     }
 
-    /// An induction over `Seq(S)` proves nothing unless the invariant bounds the length, so such bounds are wanted.
-    pub fn aim_for_lengths(&mut self) {
-        let model = self.problem.model;
-        let mut bounded = Vec::new();
-        for (number, atom) in self.vocabulary.atoms.iter().enumerate() {
-            let Kind::Op(Op::LessEq, sides) = model.kind(atom.formula) else { continue };
-            let is_bound =
-                matches!((model.kind(sides[0]), model.kind(sides[1])), (Kind::Op(Op::Len, _), Kind::Literal(_)));
-            let variables = (0..atom.parameters.len() as Element).collect();
-            let (cube, _) = Cube::new(self.vocabulary, vec![Literal { atom: number, variables, truth: false }]);
-            if is_bound && !bounded.contains(&sides[0]) && self.table.allows(&cube) {
-                bounded.push(sides[0]);
-                let lemma = self.obligations.add(cube);
-                self.current.insert(lemma);
-                self.aims.insert(lemma);
+    /// Adds a lemma. It is dropped when a state that breaks it joins the table.
+    pub fn add(&mut self, cube: Cube, is_aim: bool) {
+        tracing::debug!("lemma: {}", cube.text(self.problem.model, self.vocabulary));
+        let id = self.obligations.add(Claim::Lemma(cube));
+        self.current.insert(id);
+        self.aims.extend(is_aim.then_some(id));
+    }
+
+    /// Adds the lemmas that the search was given, of which `is_aim` picks those that are to be kept.
+    pub fn add_given(&mut self, is_aim: impl Fn(DefId) -> bool) {
+        for atom in 0..self.vocabulary.atoms.len() {
+            if let Role::Given(id) = self.vocabulary.atoms[atom].role {
+                let literal = Literal { atom, variables: Default::default(), truth: false };
+                self.add(Cube::new(self.vocabulary, &[literal], None).0, is_aim(id));
             }
         }
     }
 
-    /// Learns until the invariant is inductive or `may_go_on` says no. Every lemma that is left is preserved wherever
-    /// all of them and the goal hold.
-    pub fn run(&mut self, limits: SeparationLimits, may_go_on: &dyn Fn() -> bool) -> Result<End> {
-        let end = loop {
-            if !may_go_on() {
-                break End::OutOfWork;
+    /// A finite induction over `Seq(S)` proves nothing unless the invariant bounds the length, so such bounds are wanted.
+    pub fn aim_for_lengths(&mut self, longest: usize) {
+        let (model, mut bounded) = (self.problem.model, Vec::new());
+        for number in 0..self.vocabulary.atoms.len() {
+            let Meaning::Formula(formula, locals) = &self.vocabulary.atoms[number].meaning else { continue };
+            let Kind::Op(Op::LessEq, sides) = model.kind(*formula) else { continue };
+            let (Kind::Op(Op::Len, _), Kind::Literal(Value::Int(limit))) = (model.kind(sides[0]), model.kind(sides[1]))
+            else {
+                continue;
+            };
+            let literal = Literal { atom: number, variables: (0..locals.len() as Element).collect(), truth: false };
+            let cube = Cube::new(self.vocabulary, &[literal], None).0;
+            if *limit < longest as i64 && !bounded.contains(&sides[0]) && self.table.allows(self.vocabulary, &cube) {
+                bounded.push(sides[0]);
+                if self.aims.iter().all(|&aim| self.obligations.cube(aim) != Some(&cube)) {
+                    self.add(cube, true);
+                }
             }
-            self.problem.budget.announce(format!(
-                "{} lemmas after {} counterexamples",
-                self.current.len(),
-                self.counterexamples
-            ));
-            match self.obligations.establish(self.vocabulary, &self.aims, &self.current)? {
+        }
+    }
+
+    /// Adds states to the table and drops the lemmas that they break. Returns one of them that breaks a goal.
+    pub fn admit(&mut self, states: &[SharedState], are_reachable: bool) -> Result<Option<SharedState>> {
+        let start = self.table.end();
+        let failing = self.table.add(self.vocabulary, states, are_reachable)?;
+        let is_broken = |id: &&usize| {
+            self.obligations
+                .cube(**id)
+                .is_some_and(|cube| self.table.find_from(self.vocabulary, cube, &[], start).is_some())
+        };
+        let broken: Vec<usize> = self.current.iter().filter(is_broken).copied().collect();
+        broken.into_iter().for_each(|id| self.drop_lemma(id));
+        self.problem.budget.spend(self.table.work.take())?;
+        Ok(failing.filter(|state| self.breaks_a_goal(state)))
+    }
+
+    fn breaks_a_goal(&self, state: &[Value]) -> bool {
+        let evaluator = Evaluator::new(self.problem.model, self.problem.budget);
+        self.goals.iter().any(|goal| matches!(evaluator.holds(goal.formula, state), Ok(false)))
+    }
+
+    fn drop_lemma(&mut self, id: usize) {
+        if let Some(cube) = self.obligations.cube(id).filter(|_| self.current.remove(&id)) {
+            tracing::debug!("dropped: {}", cube.text(self.problem.model, self.vocabulary));
+            self.aims.remove(&id);
+        }
+    }
+
+    /// Learns until the invariant is inductive or `may_go_on` says no.
+    pub fn run(&mut self, limits: Limits, may_go_on: &dyn Fn() -> bool) -> Result<End> {
+        while may_go_on() {
+            let failure = match self.obligations.establish(self.vocabulary, &self.aims, &self.current)? {
                 Ok(needed) => {
-                    self.minimise(needed, may_go_on)?;
+                    self.current.retain(|id| needed.contains(id));
                     return Ok(End::Proved);
                 }
-                Err(failure) => {
-                    if let Some(state) = self.answer(failure, limits)? {
-                        break End::Stuck(state);
-                    }
-                }
+                Err(failure) => failure,
+            };
+            self.counterexamples += 1;
+            let end = self.answer(failure, limits)?;
+            self.problem.budget.spend(self.table.work.take())?;
+            if let Some(end) = end {
+                return Ok(end);
             }
-        };
-        while let Err(failure) = self.obligations.establish(self.vocabulary, &self.current, &self.current)? {
-            self.current.remove(&failure.id);
+            self.show_progress();
         }
-        Ok(end)
+        Ok(End::OutOfWork)
     }
 
-    pub fn lemmas(&self) -> Vec<Cube> {
-        self.obligations.cubes(&self.current).map(|lemma| lemma.1.clone()).collect()
+    fn show_progress(&self) {
+        let newest = self.current.iter().rev().take(SHOWN).rev().filter_map(|&id| self.obligations.cube(id));
+        let lines: String =
+            newest.map(|cube| format!("\n{}", cube.text(self.problem.model, self.vocabulary))).collect();
+        let (lemmas, states) = (self.current.len(), self.table.len);
+        self.problem
+            .budget
+            .show(format!("{lemmas} lemmas after {} counterexamples, on {states} states{lines}", self.counterexamples));
     }
 
-    /// Adds a lemma or drops one. If neither helps, returns the state in which the goal fails.
-    fn answer(&mut self, failure: Failure, limits: SeparationLimits) -> Result<Option<State>> {
-        let Problem { model, task, budget, .. } = self.problem;
-        self.counterexamples += 1;
-        if let Some(ground_atoms) = &failure.ground_atoms
-            && let Some(cube) = separate(&self.table, ground_atoms, limits, budget)?
-        {
-            self.current.insert(self.obligations.add(cube));
+    /// Adds a lemma or drops one, unless neither helps.
+    fn answer(&mut self, failure: Failure, limits: Limits) -> Result<Option<End>> {
+        let (id, is_goal) = (failure.id, self.obligations.cube(failure.id).is_none());
+        let Counterexample { before, after, target } = self.obligations.counterexample(self.vocabulary, failure)?;
+        let Some(target) = target else {
+            let end = if is_goal { Some(End::Stuck(after)) } else { self.explore(after.into())?.map(End::Violated) };
+            self.drop_lemma(id);
+            return Ok(end);
+        };
+        let twins = Separation::new(self.vocabulary, &self.table, &target).twins();
+        for twin in twins.into_iter().filter(|twin| !self.expanded.contains(twin)).take(2).collect::<Vec<_>>() {
+            if let Some(violation) = self.explore(twin)? {
+                return Ok(Some(End::Violated(violation)));
+            } else if !is_goal && !self.current.contains(&id) {
+                return Ok(None);
+            }
+        }
+        let separator = self.separator(&target, limits);
+        let is_short = separator.as_ref().is_some_and(|own| own.size(self.vocabulary) <= limits.literals);
+        if is_short && separator.clone().is_some_and(|own| self.learn(own, id)) {
             return Ok(None);
         }
-        self.inseparable.push(failure.before.clone());
-        if failure.id == GOAL {
-            return Ok(Some(failure.after));
+        let mut onward = self.steps.around(after.clone().into(), ONWARD / 4)?;
+        let bad = if is_goal {
+            Some(after)
+        } else {
+            onward.iter().find(|state| self.breaks_a_goal(state)).map(|own| own.to_vec())
+        };
+        // A state from which a goal can be broken has to be excluded at any price.
+        if bad.is_some() && separator.is_some_and(|own| self.learn(own, id)) {
+            return Ok(None);
         }
-        let mut states = sample::sample_from(model, task, budget, failure.after, ONWARD)?;
-        if let Some(bad) = first_violation(self.problem, task.invariant.iter().chain(&task.always), &states) {
-            return Ok(Some(bad.clone()));
+        tracing::debug!(
+            "no lemma excludes {}",
+            before.iter().map(|value| value.to_string()).collect::<Vec<_>>().join("; ")
+        );
+        onward.push(before.into());
+        self.inseparable.extend(onward.last().cloned());
+        if let Some(bad) = bad {
+            return Ok(Some(End::Stuck(bad)));
         }
-        states.push(failure.before);
-        self.table.add(self.problem, &states)?;
-        let kept =
-            self.obligations.cubes(&self.current).filter(|lemma| lemma.0 != failure.id && self.table.allows(lemma.1));
-        self.current = kept.map(|lemma| lemma.0).collect();
-        self.aims.retain(|aim| *aim == GOAL || self.current.contains(aim));
+        self.admit(&onward, false)?;
+        self.drop_lemma(id);
         Ok(None)
     }
 
-    /// Tries to do without each lemma, the most costly first, and without those that depend on it.
-    fn minimise(&mut self, needed: LemmaIds, may_go_on: &dyn Fn() -> bool) -> Result<()> {
-        self.problem.budget.announce(format!("looking for redundant lemmas among {}", needed.len() - 1));
-        let mut order: Vec<_> =
-            self.obligations.cubes(&self.current).map(|(lemma, cube)| (cube.cost(self.vocabulary), lemma)).collect();
-        order.sort_unstable();
-        self.current = needed;
-        for (_, lemma) in order.into_iter().rev().take_while(|_| may_go_on()) {
+    fn separator(&mut self, target: &Target, limits: Limits) -> Option<Separator> {
+        let mut separation = Separation::new(self.vocabulary, &self.table, target);
+        let mut found = separation.separate(limits);
+        if found.as_ref().is_none_or(|own| own.size(self.vocabulary) > limits.literals) {
+            found = separation.separate_anyhow(limits).or(found);
+        }
+        self.seeds.extend(separation.rare.into_iter().rev().take(2));
+        found
+    }
+
+    fn learn(&mut self, separator: Separator, parent: usize) -> bool {
+        let replaces_parent = separator.replaces_parent && !self.aims.contains(&parent);
+        let Some(cube) = separator.into_cube(self.vocabulary, &mut self.table) else { return false };
+        if replaces_parent {
+            self.current.remove(&parent);
+        }
+        self.add(cube, false);
+        true
+    }
+
+    /// Adds the states around a reachable one, and returns one of them that breaks a goal.
+    fn explore(&mut self, state: SharedState) -> Result<Option<SharedState>> {
+        self.expanded.insert(state.clone());
+        let states = self.steps.around(state, ONWARD)?;
+        self.seeds.extend(states.iter().take(4).cloned());
+        self.found.extend(states.iter().cloned());
+        self.admit(&states, true)
+    }
+
+    /// Tries to do without each lemma of a proof, the most costly first, and without those that depend on it.
+    pub fn minimise(&mut self, may_go_on: &dyn Fn() -> bool) -> Result<()> {
+        self.problem.budget.announce(format!("looking for redundant lemmas among {}", self.current.len()));
+        let mut order: Vec<usize> = self.current.iter().copied().collect();
+        order.sort_by_key(|&id| self.obligations.cube(id).map(|cube| cube.cost(self.vocabulary)));
+        for &lemma in order.iter().rev().take_while(|_| may_go_on()) {
             let (mut rest, mut dropped) = (self.current.clone(), lemma);
-            while !self.aims.contains(&dropped) && rest.remove(&dropped) {
+            while !self.aims.contains(&dropped) && rest.remove(&dropped) && may_go_on() {
                 match self.obligations.establish(self.vocabulary, &self.aims, &rest)? {
-                    Ok(needed) => self.current = needed,
+                    Ok(needed) => self.current.retain(|id| needed.contains(id)),
                     Err(failure) => dropped = failure.id,
                 }
             }
         }
+        let claims: Vec<usize> = self.aims.union(&self.current).copied().collect();
+        claims
+            .into_iter()
+            .take_while(|_| may_go_on())
+            .try_for_each(|id| self.obligations.shrink_supports(self.vocabulary, id))
+    }
+
+    /// Decides which of the useful lemmas are preserved, in the manner of Houdini.
+    pub fn settle(&mut self) -> Result<()> {
+        let mut kept = self.useful();
+        while let Err(failure) = self.obligations.establish(self.vocabulary, &kept, &kept)? {
+            kept.remove(&failure.id);
+        }
         Ok(())
     }
-}
 
-/// The first state in which one of the goals is false.
-pub(super) fn first_violation<'s, 'g>(
-    problem: Problem<'_>,
-    goals: impl IntoIterator<Item = &'g Conjunct> + Clone,
-    states: &'s [State],
-) -> Option<&'s State> {
-    let evaluator = Evaluator::new(problem.model, problem.budget);
-    let breaks = |state: &State, goal: &Conjunct| matches!(evaluator.holds(goal.formula, state), Ok(false));
-    states.iter().find(|state| goals.clone().into_iter().any(|goal| breaks(state, goal)))
+    /// The lemmas that the aims or the newest lemmas rest on.
+    fn useful(&self) -> Ids {
+        let mut useful: Ids = self.aims.iter().chain(self.current.iter().rev().take(SHOWN)).copied().collect();
+        let mut pending: Vec<usize> = useful.iter().copied().collect();
+        while let Some(id) = pending.pop() {
+            let supports = self.obligations.supports(id).filter_map(|own| own.1).flatten();
+            pending.extend(supports.filter(|&lemma| self.current.contains(lemma) && useful.insert(*lemma)));
+        }
+        &useful & &self.current
+    }
+
+    /// The lemmas, with what is known of them without another query.
+    pub fn learned(&self, is_proved: bool) -> Vec<Learned> {
+        let useful = if is_proved { self.current.clone() } else { self.useful() };
+        let mut preserved = useful.clone();
+        let rests_on = |id: usize, lemmas: &Ids| {
+            self.obligations
+                .supports(id)
+                .all(|own| own.1.is_some_and(|support| support.iter().all(|lemma| lemmas.contains(lemma))))
+        };
+        while let Some(&open) = preserved.iter().find(|&&id| !is_proved && !rests_on(id, &preserved)) {
+            preserved.remove(&open);
+        }
+        let ids: Vec<usize> = self.current.iter().copied().collect();
+        let learned = |id: &usize| {
+            let (is_aim, is_useful, is_preserved) =
+                (self.aims.contains(id), useful.contains(id), preserved.contains(id));
+            Some(Learned {
+                cube: self.obligations.cube(*id)?.clone(),
+                is_aim,
+                is_useful,
+                is_preserved,
+                needed_by: Vec::new(),
+            })
+        };
+        let mut lemmas: Vec<Learned> = ids.iter().filter_map(learned).collect();
+        for &id in self.aims.union(&useful) {
+            let claimant = match self.obligations.claim(id) {
+                Claim::Goal(name) => Claimant::Goal(name.clone()),
+                Claim::Lemma(_) => Claimant::Lemma(ids.partition_point(|&own| own < id)),
+            };
+            for (action, support) in self.obligations.supports(id) {
+                for at in support.into_iter().flatten().filter_map(|lemma| ids.binary_search(lemma).ok()) {
+                    lemmas[at].needed_by.push((claimant.clone(), action.into()));
+                }
+            }
+        }
+        lemmas
+    }
 }

@@ -2,16 +2,18 @@
 //!
 //! | Engine | Technique |
 //! |---|---|
-//! | `explicit` | Breadth-first search with the evaluator |
+//! | `explicit` | Breadth-first search with compiled formulas |
 //! | `compiled` | Breadth-first search on tables, and BDD reachability |
 //! | `sat` | Bounded model checking (`unrolling`), interleaved with induction and `ic3` |
 //!
-//! Each returns a [`Finding`]. `race` runs them side by side.
+//! Each returns a [`Finding`]. `race` runs them side by side to a given depth, and `whole` shares the time between
+//! them in a search of every run.
 
 pub(crate) mod compiled;
 mod dead_actions;
-mod explicit;
+pub(crate) mod explicit;
 mod finding;
+mod forecast;
 mod ic3;
 pub(crate) mod interleave;
 mod liveness;

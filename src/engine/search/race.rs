@@ -8,6 +8,7 @@ use super::finding::Finding;
 use super::{explicit, sat};
 use crate::base::budget::{Budget, Meter, side_by_side};
 use crate::base::error::{Error, Result};
+use crate::base::turns::Turns;
 use crate::engine::Problem;
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -15,7 +16,7 @@ use std::sync::Arc;
 /// The work that the explicit engine may do before the SAT-based one is started at all.
 const HEAD_START: u64 = 40_000;
 /// A unit of work in the encoder or the solver takes about this many times as long as one in the evaluator.
-const SYMBOLIC_WEIGHT: u64 = 2;
+pub(super) const SYMBOLIC_WEIGHT: u64 = 2;
 
 /// One engine's account of its work.
 struct Contestant {
@@ -78,17 +79,12 @@ pub(super) fn search(problem: Problem<'_>, depth: usize) -> Result<Finding> {
     let (allowance, budget) = problem.budget.unmetered();
     let part = allowance / (1 + SYMBOLIC_WEIGHT);
     let (concrete, symbolic) = (Contestant::new(1, part * SYMBOLIC_WEIGHT), Contestant::new(SYMBOLIC_WEIGHT, part));
+    let turns = Turns::new(budget.jobs);
+    let list = || evaluated_or_compiled(Problem { budget: &budget, ..problem }, depth, &concrete.meter, &turns);
+    let solve = |budget: &Budget| sat::search(Problem { budget, ..problem }, depth);
     let (by_states, by_sat) = side_by_side(
-        || {
-            concrete.finish(
-                evaluated_or_compiled(Problem { budget: &budget, ..problem }, depth, &concrete.meter),
-                &symbolic,
-            )
-        },
-        || {
-            symbolic
-                .finish(sat::search(Problem { budget: &budget.metered(&symbolic.meter), ..problem }, depth), &concrete)
-        },
+        || concrete.finish(list(), &symbolic),
+        || symbolic.finish(budget.metered(&symbolic.meter).in_turns(&turns, SYMBOLIC_WEIGHT, solve), &concrete),
     )?;
     tracing::debug!(
         "the explicit search cost {} units of work, and the SAT-based one {}",
@@ -104,30 +100,32 @@ pub(super) fn search(problem: Problem<'_>, depth: usize) -> Result<Finding> {
 }
 
 /// The evaluator searches while the steps are compiled. If compiling takes less work, the compiled steps take over.
-fn evaluated_or_compiled(problem: Problem<'_>, depth: usize, meter: &Arc<Meter>) -> Finding {
+fn evaluated_or_compiled(problem: Problem<'_>, depth: usize, meter: &Arc<Meter>, turns: &Arc<Turns>) -> Finding {
     let Problem { model, task, budget, .. } = problem;
     let metered: &Budget = &budget.metered(meter);
     let (evaluating, compiling) = (Meter::new(u64::MAX), Meter::new(u64::MAX));
     let cost_of_compiling = || compiling.spent() * SYMBOLIC_WEIGHT;
+    let list = |budget: &Budget| explicit::search(Problem { budget, ..problem }, depth);
     let evaluate = || {
-        let finding = explicit::search(Problem { budget: &metered.metered(&evaluating), ..problem }, depth);
+        let finding = metered.metered(&evaluating).in_turns(turns, 1, list);
         compiling.allow(evaluating.spent() / SYMBOLIC_WEIGHT);
         finding
     };
     let compile = || {
-        Compiled::of(model, task, &budget.metered(&compiling), depth).inspect(|_| evaluating.allow(cost_of_compiling()))
+        let compiled =
+            budget.metered(&compiling).in_turns(turns, SYMBOLIC_WEIGHT, |own| Compiled::of(model, task, own, depth));
+        compiled.inspect(|_| evaluating.allow(cost_of_compiling()))
     };
-    let problem = Problem { budget: metered, ..problem };
     let finding = match side_by_side(evaluate, compile) {
         Ok((_, Some(compiled))) if cost_of_compiling() < evaluating.spent() => {
             // How far the evaluator had got beyond that depends on the clock.
             meter.rewind(cost_of_compiling());
-            compiled.search(problem, depth)
+            metered.in_turns(turns, 1, |budget| compiled.search(Problem { budget, ..problem }, depth))
         }
         Ok((evaluated, _)) => Some(evaluated),
         Err(_) => None,
     };
-    finding.unwrap_or_else(|| explicit::search(problem, depth))
+    finding.unwrap_or_else(|| metered.in_turns(turns, 1, list))
 }
 
 #[cfg(test)]

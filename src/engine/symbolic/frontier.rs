@@ -14,9 +14,8 @@ pub(crate) struct Frontier {
     pub constraints: Vec<Lit>,
     /// Each with the index of its action.
     pub transitions: Vec<(usize, Transition)>,
-    /// For each action, that the run may go on with it. Empty if the run cannot go on.
-    pub enabled: Vec<Lit>,
-    /// Likewise, but whether or not the state is within the constraints.
+    /// For each action, that it has a step, whether or not the state is within the constraints. Empty if the run
+    /// cannot go on.
     pub has_step: Vec<Lit>,
 }
 
@@ -69,7 +68,6 @@ impl Frontier {
             frontier.effects.push(steps.effects);
             let has_step = encoder.circuit.any(steps.all.iter().map(|transition| transition.guard));
             frontier.has_step.push(has_step);
-            frontier.enabled.push(encoder.circuit.and(goes_on, has_step));
             frontier.transitions.extend(steps.all.into_iter().map(|transition| (index, transition)));
             disabled.push(if task.deadlock { encoder.may_be_disabled(action.formula, last)? } else { Lit::FALSE });
         }

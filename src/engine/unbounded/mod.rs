@@ -139,9 +139,11 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
     if longest > Strategies::Quick
         && is_configured(problem.model)
         && problem.model.definitions.iter().any(is_plain)
-        && let Some(proved) =
-            attempt(&Overrides::of(problem.model, problem.budget).undo(problem.model, &[]), Strategies::Quick)
-                .filter(|outcome| outcome.verdict == Verdict::Holds)
+        && let Some(proved) = attempt(
+            &Overrides::of(problem.model, problem.budget).with_unlisted_stand_ins(problem.model, problem.budget),
+            Strategies::Quick,
+        )
+        .filter(|outcome| outcome.verdict == Verdict::Holds)
     {
         return Some(proved);
     }

@@ -81,6 +81,21 @@ impl Overrides {
         model
     }
 
+    /// The model as configured, with each stand-in that is a set `S` of integers written as `Int \cap S`. A quantifier over
+    /// that is not written out case by case.
+    pub fn with_unlisted_stand_ins(&self, configured: &Model, budget: &Budget) -> Model {
+        let (mut model, evaluator) = (self.undo(configured, &[]), Evaluator::new(configured, budget));
+        for id in self.with_purpose(Purpose::Bound).filter(|&id| configured.definition(id).parameters.is_empty()) {
+            let Definition { body, span, .. } = *configured.definition(id);
+            if matches!(evaluator.constant(body), Ok(Value::Set(all)) if all.iter().all(|own| matches!(own, Value::Int(_))))
+            {
+                let integers = model.add(Kind::Op(Op::Int, Vec::new()), span);
+                model.definitions[id.0 as usize].body = model.add(Kind::Op(Op::Intersect, vec![integers, body]), span);
+            }
+        }
+        model
+    }
+
     /// What the proof did with each override, as sentences for the scope of the report.
     pub fn sentences(&self, model: &Model) -> Vec<String> {
         let sentence = |&(id, purpose): &(DefId, Purpose)| {

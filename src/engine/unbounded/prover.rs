@@ -37,6 +37,10 @@ const STRATEGIES: [Strategy; 6] = [
 /// For a query that is most likely false.
 const GLANCE: Strategy = Strategy::Instances { tuning: Tuning { reluctance: 0, ..USUAL }, rounds: 3, work: 400_000 };
 
+/// A goal with more parts than the first is split after one try, and with more than the second at once.
+const FEW_PARTS: usize = 4;
+const MANY_PARTS: usize = 20;
+
 /// The solver's limit for one ground script, in its own steps.
 const GROUND_STEPS: u32 = 5_000_000;
 /// What a round costs, and each value that the solver is asked for in it, in the units of a [`Meter`].
@@ -144,12 +148,15 @@ impl<'a> Prover<'a> {
     pub fn advance(&mut self, progress: &mut Progress, strategies: Strategies) -> Result<()> {
         while let Some(query) = progress.pending.last() {
             let is_saturated = progress.failure.as_ref().is_some_and(Attempt::is_saturated);
-            // Parts that are as hard as the whole would each cost as much, so the whole gets a second try if it is still getting on.
-            if progress.tried == if is_saturated { 1 } else { 2 }
-                && strategies as usize > progress.tried
-                && let parts @ [_, ..] = &self.theory.split(query)[..]
-            {
-                progress.replace(parts.to_vec());
+            // A few parts may each be as hard as the whole, which then gets a second try if it is still getting on.
+            let parts = if progress.tried < 3 { self.theory.split(query) } else { Vec::new() };
+            let is_due = match progress.tried {
+                0 => parts.len() > MANY_PARTS,
+                1 => is_saturated || parts.len() > FEW_PARTS,
+                _ => true,
+            };
+            if is_due && !parts.is_empty() && strategies as usize > progress.tried {
+                progress.replace(parts);
                 continue;
             }
             let Some(&strategy) = STRATEGIES[..strategies as usize].get(progress.tried).filter(|_| self.allowance > 0)

@@ -119,6 +119,20 @@ impl Encoder<'_> {
                 Ok(self.lazy(filter))
             }
             Kind::Image(bounds, body) => {
+                // The members of an infinite set cannot be listed, but this one is the same as a set of records.
+                if let Some(fields) = self.model.record_image(expr) {
+                    let mut sets = Vec::new();
+                    for (key, content) in fields {
+                        let set = match content {
+                            Ok(set) => self.set_value(set, scope)?,
+                            Err(only) => self.constant(&Value::set(vec![only.clone()])),
+                        };
+                        sets.push((self.constant(key), set));
+                    }
+                    if sets.iter().any(|field| self.magnitude(field.1).is_infinite()) {
+                        return Ok(self.lazy(Lazy::Records(sets.into())));
+                    }
+                }
                 let mut members = Vec::new();
                 for instance in self.instances(bounds, scope, false)? {
                     members.push((

@@ -165,7 +165,9 @@ impl Finder<'_> {
                         self.compare(side, variable, operands[1 - at], delay);
                         self.add(side, variable, None, beyond, delay + 1);
                     }
-                    Head::Is(Tag::Set | Tag::Function) => self.add_column(side, variable, (head, Some(at)), 1),
+                    Head::Is(Tag::Set | Tag::Function) => self.add_column(side, variable, (head, Some(at)), 3),
+                    // Sets of all kinds stand here, so any other column of the variable says more.
+                    Head::Member if at == 1 => self.add_column(side, variable, (head, Some(at)), 2),
                     Head::IntOf | Head::BoolOf => self.add_column(side, variable, (head, Some(at)), 1),
                     Head::Mul | Head::Div | Head::Mod => self.add_column(side, variable, (head, Some(at)), 1),
                     _ if is_computed(head) => {}

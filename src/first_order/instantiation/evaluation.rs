@@ -6,7 +6,7 @@ use super::domains::{Plan, Plans, Source, Step};
 use super::lemmas::Lemmas;
 use super::structure::{Element, Elements, Row, Structure, compute, is_computed};
 use crate::first_order::logic::symbols::Topic;
-use crate::first_order::logic::terms::{Head, Node, Sort, Term, Terms};
+use crate::first_order::logic::terms::{Head, Node, Sort, Tag, Term, Terms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::ops::ControlFlow;
@@ -26,6 +26,8 @@ pub(super) enum Reading {
 pub(super) enum Doubt {
     Holds,
     Fails,
+    /// So does one that needs an absent value to differ from another, which its type may not allow.
+    FailsEvenIfNegative,
 }
 
 /// A value for a variable, and how to make a term for it.
@@ -260,6 +262,7 @@ impl<'a> Evaluator<'a> {
             Err(readings) if readings.contains(&Reading::Absent) => match head {
                 Head::AtMost => doubt == Doubt::Holds,
                 Head::Mention => !truth,
+                Head::Equal if doubt == Doubt::FailsEvenIfNegative => false,
                 _ => !truth || doubt == Doubt::Holds,
             },
             Err(_) if truth || is_computed(head) || head == Head::BoolOf => false,
@@ -334,7 +337,10 @@ impl<'a> Evaluator<'a> {
                 let (entry, value) =
                     at.map_or((row.term, row.result), |at| (terms.node(row.term).children()[at], row.operands[at]));
                 self.bound.push((hole, value));
-                offer(self.read(source.recipe), Some(entry), row.since);
+                // A constant set is seldom the subset that is wanted.
+                let is_constant_set = matches!(value, Element::Value(Tag::Set, _))
+                    && matches!(terms.node(entry), Node::Apply(Head::Symbol(own), _) if terms.symbol(*own).is_constant);
+                offer(self.read(source.recipe), Some(entry), if is_constant_set { row.since + 4 } else { row.since });
                 self.bound.pop();
             }
         }

@@ -107,7 +107,7 @@ impl Visitor for Collector<'_> {
         };
         let place = |variable: &Term| self.plan.steps.iter().position(|step| step.variable == *variable);
         let values: Elements = variables.iter().filter_map(place).map(|at| found[at].value).collect();
-        let is_offered = self.doubt == Doubt::Fails && !evaluator.holds(self.plan.body, true, Doubt::Holds);
+        let is_offered = self.doubt != Doubt::Holds && !evaluator.holds(self.plan.body, true, Doubt::Holds);
         if self.cost(found) > self.limit()
             || is_offered
             || evaluator.structure.instances.contains(&(self.quantifier, values))
@@ -144,7 +144,7 @@ impl Instantiation<'_> {
         let mut offers = Offers { all: Vec::new(), limit: HIGHEST_COST, slack: self.tuning.slack };
         universal.sort_by_key(|quantifier| self.lemmas.slots.get(quantifier).map(|rank| rank.earliest.max(rank.delay)));
         self.offer_axioms(&mut offers);
-        for doubt in [Doubt::Holds, Doubt::Fails] {
+        for doubt in [Doubt::Holds, Doubt::Fails, Doubt::FailsEvenIfNegative] {
             for &quantifier in &universal {
                 self.offer_instances(quantifier, doubt, MOST_ALIKE, &mut offers, &mut memo);
                 budget.spend(std::mem::take(&mut memo.work))?;
@@ -202,6 +202,7 @@ impl Instantiation<'_> {
     fn surcharge(&self, rank: Rank, doubt: Doubt) -> u32 {
         match doubt {
             Doubt::Holds => 0,
+            Doubt::FailsEvenIfNegative => self.tuning.caution + 4 * RARE,
             Doubt::Fails if rank.is_type => self.tuning.caution + 2 * RARE,
             Doubt::Fails => self.tuning.caution,
         }

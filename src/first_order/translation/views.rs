@@ -74,7 +74,10 @@ impl Translator<'_> {
                 let length = self.terms.apply(Head::Length, &[handle]);
                 Function::View(self.indices(length), range.clone(), handle).into()
             }
-            (_, Some(Set::Subsets(base))) if has_records(base) => Set::View(base.clone(), handle).into(),
+            // With a base that reads the state, a CHOOSE from one set would be another symbol after each step.
+            (_, Some(Set::Subsets(base @ Val::Set(form)))) if matches!(**form, Set::Records(_)) => {
+                Set::View(base.clone(), handle).into()
+            }
             _ => Val::Term(handle),
         })
     }

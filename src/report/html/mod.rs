@@ -140,7 +140,7 @@ fn assertions(assertions: &[Assertion]) -> Markup {
 fn lemmas(found: &Strengthening) -> Markup {
     html! {
         h2 { "The lemmas of " (found.invariant) }
-        pre { @for (name, formula) in &found.lemmas { (name) " == " (formula) "\n" } }
+        pre { @for lemma in &found.lemmas { (lemma.name) " == " (lemma.text) "\n  needed by " (lemma.needs()) "\n" } }
         @for sentence in &found.carries { p { (sentence) } }
     }
 }

@@ -1,6 +1,8 @@
 //! Atoms and terms that are taken from the text of the specification: its guards, its properties and its definitions.
 
-use super::{AtomCollector, Tier};
+use super::classes::{Class, Part};
+use super::structural::Leaf;
+use super::{AtomCollector, Tier, Values};
 use crate::base::value::Value;
 use crate::model::{Bound, DefId, Expr, Kind, Level, Local, Op, Origin, Pattern, print};
 use indexmap::IndexMap;
@@ -19,7 +21,7 @@ struct SyntaxWalk<'d, 'a> {
     /// The sort of the first bound variable with each name.
     sort_by_variable_name: FxHashMap<String, usize>,
     /// The sort of the members of each set, by signature.
-    ranges: FxHashMap<String, Option<usize>>,
+    ranges: FxHashMap<(String, Class), Option<usize>>,
     fuel: usize,
 }
 
@@ -42,29 +44,63 @@ impl AtomCollector<'_> {
     }
 }
 
+impl AtomCollector<'_> {
+    /// Keeps a call that has one argument with no sort, such as the `new` of `Overlap(config[s], new)`.
+    fn note_open_test(&mut self, formula: Expr) {
+        let node = self.model.node(formula);
+        let open: Vec<Local> = node.free.iter().copied().filter(|local| !self.sort_of.contains_key(local)).collect();
+        if let (&[local], Kind::Call(..), Level::State) = (&open[..], &node.kind, node.level) {
+            self.open_tests.extend(self.sorts.classes.of_local(local).map(|class| (formula, local, class)));
+        }
+    }
+
+    /// Applies each such call to the parts of the state that its argument is compared with or stored in.
+    pub fn close_open_tests(&mut self, leaves: &[Leaf]) {
+        for (formula, local, class) in std::mem::take(&mut self.open_tests) {
+            for leaf in leaves {
+                if self.class_of(leaf.term) == class {
+                    let term = self.renamed(leaf.term);
+                    let test = self.model.substitute(formula, [(local, term)]);
+                    self.offer(test, Tier::Plain);
+                }
+            }
+        }
+    }
+}
+
 impl SyntaxWalk<'_, '_> {
-    /// A parameter of a definition that nothing calls takes the sort that its name has elsewhere, or else that
-    /// of another parameter.
+    /// Calls each definition with parameters of its own. Each takes the sort of what it is compared with, or that
+    /// which its name has elsewhere, or in a definition that nothing calls that of another parameter.
     fn other_definitions(&mut self, init: Expr) {
         let initial = self.collector.model.reachable(init);
         for id in self.collector.model.definition_ids().rev() {
             let definition = self.collector.model.definition(id).clone();
-            let is_new = definition.visible && !self.called.contains(&id) && !initial.contains(&definition.body);
+            let (is_called, is_closed) = (self.called.contains(&id), definition.parameters.is_empty());
             let level = self.collector.model.node(definition.body).level;
-            if !is_new || level > Level::State || level == Level::Constant && definition.parameters.is_empty() {
+            let is_new =
+                definition.visible && !initial.contains(&definition.body) && !self.collector.ignored.contains(&id);
+            if !is_new
+                || level > Level::State
+                || is_closed && is_called
+                || level == Level::Constant && (is_closed || is_called)
+            {
                 continue;
             }
-            let sort_by_name = |parameter: &Local| {
-                let name = self.collector.model.local_name(*parameter);
+            let classes = self.collector.classes_of_parameters(id);
+            let mut sorts = Vec::new();
+            for (&parameter, class) in definition.parameters.iter().zip(classes) {
+                let name = self.collector.model.local_name(parameter);
                 let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
-                self.sort_by_variable_name.get(name).or(self.sort_by_variable_name.get(stem)).copied()
-            };
-            let sorts: Vec<Option<usize>> = definition.parameters.iter().map(sort_by_name).collect();
-            let usual = sorts.iter().find_map(|sort| *sort);
+                let by_name = self.sort_by_variable_name.get(name).or(self.sort_by_variable_name.get(stem)).copied();
+                let of_class = |sort: &usize| self.collector.sorts.all[*sort].class == class;
+                let by_class = by_name.filter(of_class).or_else(|| self.collector.sort_of_class(class));
+                sorts.push(by_class.or(by_name.filter(|_| !is_called)));
+            }
+            let usual = sorts.iter().find_map(|sort| *sort).filter(|_| !is_called);
             let arguments = sorts.into_iter().map(|sort| Some(self.collector.parameter(sort.or(usual)?)));
             let Some(arguments) = arguments.collect() else { continue };
             let call = self.collector.add(Kind::Call(id, arguments));
-            match self.collector.observe(call).first() {
+            match self.collector.observe_a_few(call).first() {
                 Some(Value::Bool(_)) => self.formula(call),
                 Some(_) => self.term(call),
                 None => {}
@@ -101,6 +137,8 @@ impl SyntaxWalk<'_, '_> {
                 arms.into_iter().flat_map(<[Expr; 2]>::from).chain(other).for_each(|part| self.formula(part));
             }
             kind => {
+                self.collector.add_counting_family(formula);
+                self.collector.note_open_test(formula);
                 let body = self.unfolded(formula);
                 if !body.is_some_and(|body| self.is_list_of_names(body) || self.is_flag(body)) {
                     self.collector.offer(formula, Tier::Plain);
@@ -188,15 +226,7 @@ impl SyntaxWalk<'_, '_> {
                 }
                 model.substitute(definition.body, definition.parameters.into_iter().zip(arguments))
             }
-            Kind::Let(mut names, body) => {
-                for at in 0..names.len() {
-                    if names[at..].iter().any(|later| model.node(names[at].1).free.contains(&later.0)) {
-                        return None;
-                    }
-                    names[at].1 = model.substitute(names[at].1, names[..at].iter().copied());
-                }
-                model.substitute(body, names)
-            }
+            Kind::Let(names, body) => model.inline_let(names, body)?,
             _ => return None,
         };
         self.fuel = self.fuel.saturating_sub((model.nodes.len() - before) / 8);
@@ -210,11 +240,14 @@ impl SyntaxWalk<'_, '_> {
             let Pattern::Name(local) = bound.pattern else { continue };
             let text = self.collector.signature(bound.set).map(|signature| signature.0);
             let text = text.unwrap_or_else(|| print(self.collector.model, bound.set, &|_| None));
-            let collector = &*self.collector;
-            let sort = *self.ranges.entry(text).or_insert_with(|| {
+            let collector = &mut *self.collector;
+            let class = collector.class_of_part(bound.set, Part::Member);
+            collector.sorts.classes.bind(local, class);
+            let sort = *self.ranges.entry((text, class)).or_insert_with(|| {
                 let members = |set: Value| if let Value::Set(members) = set { members.to_vec() } else { Vec::new() };
-                let members: BTreeSet<Value> = collector.observe(bound.set).into_iter().flat_map(members).collect();
-                collector.sorts.best_for(&members)
+                let members: Values = collector.observe(bound.set).into_iter().flat_map(members).collect();
+                collector.add_family(bound.set, &members);
+                collector.sorts.best_for(class, &members, false).or_else(|| collector.sort_of_class(class))
             });
             if let Some(sort) = sort {
                 self.collector.sort_of.insert(local, sort);

@@ -1,14 +1,17 @@
-//! Explicit-state model checking, as TLC does it: a breadth-first search in which the evaluator computes the
-//! successors.
+//! Explicit-state model checking, as TLC does it: a breadth-first search in which compiled formulas (`plans`)
+//! compute the successors, on hash-consed values (`heap`).
 
-mod memo;
-mod plans;
+mod cache;
+mod canonical;
+mod footprint;
+mod heap;
+pub(crate) mod plans;
 mod reduction;
 mod space;
 #[cfg(test)]
 mod tests;
-pub(super) mod values;
 
+pub(super) use heap::Word;
 pub(super) use space::Specification;
 
 use super::finding::{ALL_REACHED, Finding};
@@ -19,30 +22,34 @@ use crate::engine::Problem;
 use crate::engine::replay::Replay;
 use crate::outcome::Stats;
 use space::FAILURE;
+use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 /// A shortest failing run of at most `depth` steps, replayed.
 pub(super) fn search(problem: Problem<'_>, depth: usize) -> Finding {
-    search_with(problem, depth, false, &mut |_, bfs| bfs.run(Some(depth)))
+    search_with(problem, depth, false, &mut |space, bfs| {
+        space.start(bfs, &mut |_| ControlFlow::Continue(())).and_then(|_| bfs.run(Some(depth)))
+    })
 }
 
-/// What drives a search that has its initial states.
+/// What gives a search its initial states, and runs it.
 pub(super) type Driver<'d> =
     dyn for<'s, 'm> FnMut(&'s Specification<'m>, &mut Bfs<'s, Specification<'m>>) -> Result<()> + 'd;
 
 /// As [`search`], for a caller that runs the search itself, and may need its edges.
 pub(super) fn search_with(problem: Problem<'_>, depth: usize, keeps_edges: bool, drive: &mut Driver<'_>) -> Finding {
     let Problem { model, task, budget, .. } = problem;
-    let shared = space::Shared::default();
-    let space = match Specification::new(problem, &shared) {
-        Ok(space) => space,
+    let shared = match space::Shared::of(problem) {
+        Ok(shared) => shared,
         Err(error) => return error.into(),
     };
+    let space = Specification::new(problem, &shared);
     let mut bfs = if keeps_edges { space.new_search().keeping_edges() } else { space.new_search() };
-    let ended = space.start(&mut bfs).and_then(|()| drive(&space, &mut bfs));
+    let ended = drive(&space, &mut bfs);
     let end = match bfs.run_to(FAILURE) {
         Some(run) => {
-            let states = run.into_iter().map(|row| space.values.state(space.state(row))).collect();
+            let mut heap = space.values.heap();
+            let states = run.into_iter().map(|row| heap.state(space.state(row))).collect();
             Replay::new(model, task, budget).run(states).map(Some)
         }
         None => ended.map(|()| None),
@@ -51,7 +58,7 @@ pub(super) fn search_with(problem: Problem<'_>, depth: usize, keeps_edges: bool,
         remarks: if matches!(end, Ok(Some(_))) {
             Default::default()
         } else {
-            reduction::remarks(problem, space.group.as_ref())
+            reduction::remarks(problem, shared.group.as_ref())
         },
         end,
         complete_depth: if bfs.exhaustive { Some(depth) } else { bfs.complete_depth },

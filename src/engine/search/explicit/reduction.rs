@@ -1,11 +1,10 @@
 //! SYMMETRY and VIEW, as in TLC: states with the same key are searched once.
 //!
-//! The key of a state is its least image under the group that the symmetry generates, or the view of that image. The
-//! search stores the first real state with each key and takes its steps from that, so a trace is a real run. But if two
+//! The key of a state is one of its images under the group that the symmetry generates, the same for all of them
+//! (`canonical`), or the view of that image. The search stores the first real state with each key and takes its steps from that, so a trace is a real run. But if two
 //! states with one key behave differently, a failure can be missed. The scope therefore lists a VIEW as an assumption,
 //! and a SYMMETRY too unless it is shown to be real.
 
-use super::values::Numbering;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::value::{Atom, Value};
 use crate::engine::Problem;
@@ -14,19 +13,16 @@ use crate::engine::symmetry::interchangeable;
 use crate::eval::Evaluator;
 use crate::model::{Conjunct, Kind, Level, Op};
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::cmp::Ordering;
+use rustc_hash::FxHashMap;
 
 const LARGEST_GROUP: usize = 1_000_000;
-/// A thread forgets its images when it has this many.
-const MOST_REMEMBERED: usize = 1 << 21;
 
 /// A permutation group on some model values.
 pub(super) struct Group {
     /// The model values that it moves.
-    points: Vec<Atom>,
+    pub points: Vec<Atom>,
     /// For each permutation, the place in `points` of the image of each point. The identity is first.
-    permutations: IndexSet<Vec<usize>>,
+    pub permutations: IndexSet<Vec<usize>>,
 }
 
 impl Group {
@@ -68,38 +64,6 @@ impl Group {
         Ok(Group { points: Vec::from_iter(points), permutations })
     }
 
-    /// `None` if the permutation leaves the value as it is, as far as is seen without a comparison.
-    fn image(&self, permutation: &[usize], value: &Value) -> Option<Value> {
-        let each = |values: &[Value]| {
-            let (first, image) =
-                values.iter().enumerate().find_map(|(at, value)| Some((at, self.image(permutation, value)?)))?;
-            let rest =
-                values[first + 1..].iter().map(|value| self.image(permutation, value).unwrap_or_else(|| value.clone()));
-            Some(values[..first].iter().cloned().chain([image]).chain(rest).collect::<Vec<Value>>())
-        };
-        match value {
-            Value::Model(atom) => {
-                let point = self.points.iter().position(|point| point == atom)?;
-                (permutation[point] != point).then(|| Value::Model(self.points[permutation[point]]))
-            }
-            Value::Seq(items) => Some(Value::Seq(each(items)?.into())),
-            Value::Set(members) => Some(Value::set(each(members)?)),
-            Value::Fun(pairs) => {
-                let mut changed: Option<Vec<(Value, Value)>> = None;
-                for (at, (key, value)) in pairs.iter().enumerate() {
-                    if let Some(key) = self.image(permutation, key) {
-                        changed.get_or_insert_with(|| pairs.to_vec())[at].0 = key;
-                    }
-                    if let Some(value) = self.image(permutation, value) {
-                        changed.get_or_insert_with(|| pairs.to_vec())[at].1 = value;
-                    }
-                }
-                changed.map(Value::function)
-            }
-            Value::Bool(_) | Value::Int(_) | Value::Str(_) => None,
-        }
-    }
-
     /// Whether no permutation can change what the task does. Each has to keep every constant that the task reads, and
     /// no operator may look at the order of values that depend on the state.
     fn is_real(&self, problem @ Problem { model, task, .. }: Problem<'_>) -> bool {
@@ -123,46 +87,6 @@ impl Group {
         };
         self.permutations.iter().all(|permutation| permutation.iter().enumerate().all(stays))
             && !roots.flat_map(|root| model.reachable(root)).any(|part| reads_order(model.node(part)))
-    }
-}
-
-/// Finds least images for one thread.
-///
-/// The variables are taken in order, and each keeps only those permutations that make its value least. That step is
-/// remembered for each value and set of permutations, so most states are canonized with a few look-ups.
-#[derive(Default)]
-pub(super) struct Canonizer {
-    /// Sets of permutations, of which the first is the whole group.
-    candidates: IndexSet<Vec<u32>, FxBuildHasher>,
-    /// From a set and the number of a value to the smaller set and the number of the image.
-    narrowed: FxHashMap<(u32, u32), (u32, u32)>,
-}
-
-impl Canonizer {
-    /// Appends the least image of `state` to `image`.
-    pub fn canonize(&mut self, group: &Group, values: &Numbering, state: &[u32], image: &mut Vec<u32>) {
-        if self.candidates.is_empty() || self.narrowed.len() > MOST_REMEMBERED {
-            *self = Canonizer::default();
-            self.candidates.insert((0..group.permutations.len() as u32).collect());
-        }
-        let mut set = 0;
-        for &number in state {
-            let Canonizer { candidates, narrowed } = self;
-            let least;
-            (set, least) = *narrowed.entry((set, number)).or_insert_with(|| {
-                let (value, mut best, mut kept) = (values.value(number), None::<Value>, Vec::new());
-                for &at in &candidates[set as usize] {
-                    let own = group.image(&group.permutations[at as usize], &value).unwrap_or_else(|| value.clone());
-                    match best.as_ref().map_or(Ordering::Less, |best| own.cmp(best)) {
-                        Ordering::Less => (best, kept) = (Some(own), vec![at]),
-                        Ordering::Equal => kept.push(at),
-                        Ordering::Greater => {}
-                    }
-                }
-                (candidates.insert_full(kept).0 as u32, best.map_or(number, |best| values.number(&best)))
-            });
-            image.push(least);
-        }
     }
 }
 

@@ -1,36 +1,90 @@
-//! The state space of a TLA+ task. A state is a row with one interned number for the value of each variable.
+//! The state space of a TLA+ task. A state is a row with one word for the value of each variable.
 
-use super::memo::{Memo, footprint};
-use super::plans::{Machine, Plans};
-use super::reduction::{Canonizer, Group};
-use super::values::{Decoded, Numbering};
+use super::canonical::{Canonizer, cheap_order};
+use super::footprint::footprint;
+use super::heap::word::boolean;
+use super::heap::{Shape, Values, Word, too_many_values};
+use super::plans::{Formulas, Machine};
+use super::reduction::Group;
 use crate::base::budget::Budget;
 use crate::base::error::{Diagnostic, Result};
 use crate::base::value::Value;
-use crate::breadth_first::{Bfs, Findings, Outlook, Space};
+use crate::breadth_first::index::starts_with;
+use crate::breadth_first::{BATCH, Bfs, Findings, Outlook, Report, Space};
 use crate::engine::Problem;
-use crate::eval::{Eval, Evaluator, Fault, Flow};
-use crate::model::{Conjunct, Expr, Kind, Model, Op, Task};
+use crate::eval::{Eval, Evaluator, Fault, Flow, stop_if};
+use crate::model::{Conjunct, DefId, Expr, Kind, Model, Op, Task};
+use rustc_hash::FxHashSet;
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The one goal: anything that is wrong.
 pub(super) const FAILURE: usize = 0;
 
-const WORK_PER_SUCCESSOR: u64 = 2;
-/// A thread starts to use plans when it has looked at this many states. A smaller search would not repay compiling them.
-const STATES_WITHOUT_PLANS: usize = if cfg!(test) { 2 } else { 400 };
-
-struct Formula {
-    expr: Expr,
-    footprint: Vec<usize>,
+/// Where each kind of formula is among the terms of the machines.
+struct Terms {
+    /// What must hold in every state, in the smallest closed parts. The constraints follow it.
+    goals: Range<usize>,
+    constraints: Range<usize>,
+    initially: Range<usize>,
+    step_goals: Range<usize>,
+    action_constraints: Range<usize>,
+    view: Range<usize>,
 }
 
 /// What a [`Specification`] and its workers borrow for the length of a search.
-#[derive(Default)]
 pub(super) struct Shared {
-    values: Numbering,
-    plans: OnceLock<Plans>,
+    values: Values,
+    formulas: Formulas,
+    terms: Terms,
+    /// Of each goal and constraint.
+    footprints: Vec<Vec<usize>>,
+    pub group: Option<Group>,
+}
+
+fn add_conjuncts(model: &Model, e: Expr, called: &mut FxHashSet<DefId>, parts: &mut Vec<Expr>) {
+    match model.kind(e) {
+        Kind::Op(Op::And, operands) => {
+            operands.iter().for_each(|&operand| add_conjuncts(model, operand, called, parts))
+        }
+        Kind::Call(id, operands) if operands.is_empty() && !model.definition(*id).recursive => {
+            if called.insert(*id) {
+                add_conjuncts(model, model.definition(*id).body, called, parts);
+            }
+        }
+        _ => parts.push(e),
+    }
+}
+
+impl Shared {
+    pub fn of(problem @ Problem { model, task, .. }: Problem<'_>) -> Result<Shared> {
+        let (mut all, mut called) = Default::default();
+        task.invariant
+            .iter()
+            .chain(&task.always)
+            .for_each(|goal| add_conjuncts(model, goal.formula, &mut called, &mut all));
+        let goals = 0..all.len();
+        let mut add = |more: &[Conjunct]| {
+            all.extend(more.iter().map(|own| own.formula));
+            all.len() - more.len()..all.len()
+        };
+        let terms = Terms {
+            goals,
+            constraints: add(&task.constraints),
+            initially: add(&task.initially),
+            step_goals: add(&task.steps),
+            action_constraints: add(&task.action_constraints),
+            view: add(task.view.as_slice()),
+        };
+        Ok(Shared {
+            values: Values::new(model),
+            footprints: all[..terms.constraints.end].iter().map(|&formula| footprint(model, formula)).collect(),
+            formulas: Formulas::new(task.actions.iter().map(|action| action.formula).collect(), all),
+            terms,
+            group: task.symmetry.as_ref().map(|symmetry| Group::generated_by(problem, symmetry)).transpose()?,
+        })
+    }
 }
 
 /// A row is a state. With a SYMMETRY or a VIEW, it is the key of a state followed by the state.
@@ -38,46 +92,21 @@ pub(crate) struct Specification<'m> {
     model: &'m Model,
     task: &'m Task,
     budget: &'m Budget,
-    pub values: &'m Numbering,
-    plans: &'m OnceLock<Plans>,
-    pub(super) group: Option<Group>,
-    actions: Vec<Formula>,
-    /// What must hold in every state, and then the constraints, in the smallest closed parts.
-    predicates: Vec<Formula>,
-    first_constraint: usize,
-    /// Whether the key is one number, which tells a state inside the constraints from one outside. A VIEW needs that, and
+    shared: &'m Shared,
+    pub values: &'m Values,
+    /// The order in which a SYMMETRY looks at the variables.
+    order: OnceLock<Vec<usize>>,
+    /// Whether the key is one word, which tells a state inside the constraints from one outside. A VIEW needs that, and
     /// so does a constraint on `TLCGet("level")`, which a state may meet on one run and break on another.
     keys_by_constraints: bool,
     pub(super) enabled: Vec<AtomicBool>,
 }
 
 pub(crate) struct Worker<'m> {
-    canonizer: Canonizer,
-    row: Vec<u32>,
-    evaluator: Evaluator<'m>,
-    machine: Option<Machine<'m>>,
-    states_seen: usize,
-    current: Decoded,
-    next: Decoded,
-    action_memos: Vec<Memo>,
-    predicate_memos: Vec<Memo>,
-    /// The steps of one action: their count, then the new values of its footprint in each.
-    steps: Vec<u32>,
-    successors: Vec<u32>,
-    /// Successors that the budget has not heard of. Those that come from a memo cost the evaluator nothing.
-    unbilled: u64,
-}
-
-fn add_conjuncts(model: &Model, e: Expr, parts: &mut Vec<Formula>) {
-    match model.kind(e) {
-        Kind::Op(Op::And, operands) => operands.iter().for_each(|&operand| add_conjuncts(model, operand, parts)),
-        Kind::Call(id, operands) if operands.is_empty() && !model.definition(*id).recursive => {
-            if parts.iter().all(|part| part.expr != model.definition(*id).body) {
-                add_conjuncts(model, model.definition(*id).body, parts);
-            }
-        }
-        _ => parts.push(Formula { expr: e, footprint: footprint(model, e) }),
-    }
+    machine: Machine<'m>,
+    canonizer: Option<Canonizer<'m>>,
+    row: Vec<Word>,
+    successors: Vec<Word>,
 }
 
 /// `None` where the formula is undefined.
@@ -90,38 +119,27 @@ fn defined<T>(result: Eval<T>) -> Result<Option<T>> {
 }
 
 impl<'m> Specification<'m> {
-    pub(super) fn new(problem @ Problem { model, task, budget, .. }: Problem<'m>, shared: &'m Shared) -> Result<Self> {
-        let group = task.symmetry.as_ref().map(|symmetry| Group::generated_by(problem, symmetry)).transpose()?;
-        let formula = |expr| Formula { expr, footprint: footprint(model, expr) };
-        let mut predicates = Vec::new();
-        task.invariant.iter().chain(&task.always).for_each(|goal| add_conjuncts(model, goal.formula, &mut predicates));
-        let first_constraint = predicates.len();
-        predicates.extend(task.constraints.iter().map(|constraint| formula(constraint.formula)));
-        let actions = task.actions.iter().map(|action| formula(action.formula)).collect();
-        let enabled = task.actions.iter().map(|_| AtomicBool::default()).collect();
-        Ok(Specification {
+    pub(super) fn new(Problem { model, task, budget, .. }: Problem<'m>, shared: &'m Shared) -> Self {
+        Specification {
             model,
             task,
             budget,
+            shared,
             values: &shared.values,
-            plans: &shared.plans,
-            group,
-            actions,
-            predicates,
-            first_constraint,
+            order: OnceLock::new(),
             keys_by_constraints: task.view.is_some()
                 || task.constraints.iter().any(|own| model.reads_search_level(own.formula)),
-            enabled,
-        })
+            enabled: task.actions.iter().map(|_| AtomicBool::default()).collect(),
+        }
     }
 
     /// How many words of a row come before the state.
     fn key_width(&self) -> usize {
-        if self.keys_by_constraints { 1 } else { usize::from(self.group.is_some()) * self.model.variables.len() }
+        if self.keys_by_constraints { 1 } else { usize::from(self.shared.group.is_some()) * self.model.variables.len() }
     }
 
     /// The state in a row.
-    pub fn state<'r>(&self, row: &'r [u32]) -> &'r [u32] {
+    pub fn state<'r>(&self, row: &'r [Word]) -> &'r [Word] {
         &row[self.key_width()..]
     }
 
@@ -131,180 +149,148 @@ impl<'m> Specification<'m> {
         if self.key_width() == 0 { bfs } else { bfs.with_keys(self.key_width()) }
     }
 
-    /// The row of a state.
-    fn row<'w>(&self, worker: &'w mut Worker<'_>, state: &'w [u32]) -> Result<&'w [u32]> {
+    /// The row of a state that is at this level of the search.
+    #[inline]
+    fn row<'w>(&self, worker: &'w mut Worker<'_>, state: &'w [Word], level: usize) -> Result<&'w [Word]> {
         if self.key_width() == 0 {
             return Ok(state);
         }
-        let Worker { canonizer, row, evaluator, next, .. } = worker;
+        let Worker { canonizer, row, machine, .. } = worker;
         row.clear();
-        match &self.group {
-            Some(group) => canonizer.canonize(group, self.values, state, row),
+        match canonizer.as_mut().zip(self.order.get()) {
+            Some((canonizer, order)) => {
+                canonizer.canonize(&mut machine.heap, state, order, row).ok_or_else(too_many_values)?
+            }
             None => row.extend(state),
         }
         if self.keys_by_constraints {
             // A state outside the constraints is a dead end, so it must not stand for one inside. Its key is all of it.
-            let values = self.values.decode(row, next);
-            let is_inside = self
-                .task
-                .constraints
-                .iter()
-                .all(|constraint| matches!(evaluator.holds(constraint.formula, values), Ok(true)));
-            let seen = match &self.task.view {
-                Some(view) if is_inside => evaluator.value(view.formula, values)?,
-                _ => Value::Seq(values.into()),
-            };
+            machine.load(row);
+            machine.evaluator.set_search_level(Some(level));
+            let Terms { constraints, view, .. } = &self.shared.terms;
+            let is_inside = constraints.clone().all(|constraint| matches!(machine.holds(constraint, None), Ok(true)));
+            let seen = view.clone().find(|_| is_inside).map(|view| machine.value(view)).transpose()?;
+            let start = machine.heap.begin();
+            machine.heap.stack.push(boolean(is_inside));
+            machine.heap.stack.extend(if seen.is_some() { seen.as_slice() } else { &row[..] });
             row.clear();
-            row.push(self.values.number(&Value::Seq([Value::Bool(is_inside), seen].into())));
+            row.push(machine.heap.finish(Shape::Sequence, start).ok_or_else(too_many_values)?);
         }
         row.extend(state);
         Ok(row)
     }
 
-    /// Gives the search its initial states.
-    pub(super) fn start(&self, bfs: &mut Bfs<'_, Self>) -> Result<()> {
-        let (mut added, mut worker) = (None, self.worker());
-        worker.evaluator.set_search_level(Some(1));
-        let listed = Evaluator::new(self.model, self.budget).initial_states(self.task.init.formula, &mut |state| {
-            let numbers: Vec<u32> = state.iter().map(|value| self.values.number(value)).collect();
-            match added.insert(self.row(&mut worker, &numbers).and_then(|row| bfs.start_from(row))) {
-                Ok(true) => Flow::Continue(()),
-                _ => Flow::Break(()),
-            }
-        });
-        listed?;
-        let none = || Diagnostic::new(format!("no state satisfies {}", self.task.init.name));
-        added.ok_or_else(|| none().at(self.model.sources.position(self.task.init.span)))?.map(drop)
-    }
-
-    /// Counts a state, and gives the worker its machine when that is due. The tests of the plans are the predicates,
-    /// then the action properties, then the action constraints.
-    fn warm_up(&self, worker: &mut Worker<'m>) {
-        worker.states_seen += 1;
-        if worker.states_seen == STATES_WITHOUT_PLANS {
-            let plans = self.plans.get_or_init(|| {
-                let of_steps = self.task.steps.iter().chain(&self.task.action_constraints).map(|goal| goal.formula);
-                let tests = Vec::from_iter(self.predicates.iter().map(|it| it.expr).chain(of_steps));
-                Plans::new(self.model, self.values, &Vec::from_iter(self.actions.iter().map(|it| it.expr)), &tests)
-            });
-            worker.machine = Some(Machine::new(plans, self.values, self.budget));
+    /// Under a VIEW it matters which image stands for a state, so the variables are then taken in TLC's order.
+    fn order_of_variables(&self, initial: &[Value]) -> Vec<usize> {
+        match self.shared.group.as_ref().filter(|_| self.task.view.is_none()) {
+            Some(group) => cheap_order(group, initial),
+            None => (0..initial.len()).collect(),
         }
     }
 
+    /// Gives the search its initial states. After each batch of them, `pause` may look at the search and end it.
+    pub fn start<'s>(&self, bfs: &mut Bfs<'s, Self>, pause: &mut dyn FnMut(&Bfs<'s, Self>) -> Flow) -> Result<Flow> {
+        let (mut worker, mut rows, mut waiting, mut paused) = (self.worker(), Vec::new(), 0, Flow::Continue(()));
+        let (mut words, mut last) = (Vec::new(), Vec::new());
+        let mut add = |state: &[Value]| {
+            self.order.get_or_init(|| self.order_of_variables(state));
+            // Most variables have the value that they had in the state before.
+            words.resize(state.len(), 0);
+            for (at, value) in state.iter().enumerate().filter(|(at, value)| waiting == 0 || last[*at] != **value) {
+                words[at] = worker.machine.heap.word(value).ok_or_else(too_many_values)?;
+            }
+            state.clone_into(&mut last);
+            rows.extend_from_slice(self.row(&mut worker, &words, 1)?);
+            waiting += 1;
+            if waiting < BATCH {
+                return Ok(true);
+            }
+            let wants_more =
+                bfs.start_from_all(&mut worker, &mut std::mem::take(&mut rows), std::mem::take(&mut waiting))?;
+            paused = if wants_more { pause(bfs) } else { paused };
+            Ok(wants_more && paused.is_continue())
+        };
+        let mut goes_on: Result<bool> = Ok(true);
+        Evaluator::new(self.model, self.budget).initial_states(self.task.init.formula, &mut |state| {
+            goes_on = add(state);
+            stop_if(!matches!(goes_on, Ok(true)))
+        })?;
+        goes_on?;
+        let none = || Diagnostic::new(format!("no state satisfies {}", self.task.init.name));
+        self.order.get().ok_or_else(|| none().at(self.model.sources.position(self.task.init.span)))?;
+        bfs.start_from_all(&mut worker, &mut rows, waiting).map(|_| paused)
+    }
+
     /// Whether runs go on from a state, or `None` if something is wrong in it. `parent` has passed every test.
-    fn judge(&self, worker: &mut Worker<'_>, state: &[u32], parent: Option<&[u32]>) -> Result<Option<bool>> {
+    fn judge(&self, machine: &mut Machine<'_>, state: &[Word], parent: Option<&[Word]>) -> Result<Option<bool>> {
+        let Shared { terms, footprints, .. } = self.shared;
         let mut goes_on = true;
-        for (at, Formula { expr, footprint }) in self.predicates.iter().enumerate() {
-            let memo = &mut worker.predicate_memos[at];
-            let as_before = parent.is_some_and(|parent| footprint.iter().all(|&v| parent[v] == state[v]));
-            if as_before || memo.recall(footprint, state).is_some() {
+        machine.load(state);
+        for (term, footprint) in footprints.iter().enumerate() {
+            if parent.is_some_and(|parent| footprint.iter().all(|&variable| parent[variable] == state[variable])) {
                 continue;
             }
-            let planned = worker.machine.as_mut().and_then(|machine| machine.holds(at, state, None));
-            let evaluate = || worker.evaluator.holds(*expr, self.values.decode(state, &mut worker.current));
-            match defined(planned.map_or_else(evaluate, Ok))? {
-                Some(true) => memo.keep(&[]),
+            match defined(machine.holds(term, None))? {
+                Some(true) => {}
                 // As in TLC, the constraints after a false one are not evaluated.
-                Some(false) if at >= self.first_constraint => {
+                Some(false) if !terms.goals.contains(&term) => {
                     goes_on = false;
                     break;
                 }
                 _ => return Ok(None),
             }
         }
-        for goal in self.task.initially.iter().filter(|_| parent.is_none()) {
-            if defined(worker.evaluator.holds(goal.formula, self.values.decode(state, &mut worker.current)))?
-                != Some(true)
-            {
+        for goal in terms.initially.clone().filter(|_| parent.is_none()) {
+            if defined(machine.holds(goal, None))? != Some(true) {
                 return Ok(None);
             }
         }
         Ok(Some(goes_on))
     }
 
-    /// Whether runs go on after a step, or `None` if something is wrong with it.
-    fn judge_step(&self, worker: &mut Worker<'_>, state: &[u32], next: &[u32], level: usize) -> Result<Option<bool>> {
-        if self.task.steps.is_empty() && self.task.action_constraints.is_empty() {
+    /// Whether runs go on after a step from this level, or `None` if something is wrong with it.
+    fn judge_step(
+        &self,
+        machine: &mut Machine<'_>,
+        state: &[Word],
+        next: &[Word],
+        level: usize,
+    ) -> Result<Option<bool>> {
+        let Terms { step_goals, action_constraints, .. } = &self.shared.terms;
+        if step_goals.is_empty() && action_constraints.is_empty() {
             return Ok(Some(true));
         }
-        worker.evaluator.set_search_level(Some(level));
-        let truth = |(goal, test): (&Conjunct, usize)| {
-            let planned = worker.machine.as_mut().and_then(|machine| machine.holds(test, state, Some(next)));
-            defined(planned.map_or_else(
-                || {
-                    let (before, after) =
-                        (self.values.decode(state, &mut worker.current), self.values.decode(next, &mut worker.next));
-                    worker.evaluator.holds_of_step(goal.formula, before, after)
-                },
-                Ok,
-            ))
-        };
-        let goals = self.task.steps.iter().chain(&self.task.action_constraints);
-        let mut constraints = goals.zip(self.predicates.len()..).map(truth);
-        for met in constraints.by_ref().take(self.task.steps.len()) {
-            if met? != Some(true) {
+        machine.load(state);
+        machine.evaluator.set_search_level(Some(level));
+        for goal in step_goals.clone() {
+            if defined(machine.holds(goal, Some(next)))? != Some(true) {
                 return Ok(None);
             }
         }
+        let mut constraints =
+            action_constraints.clone().map(|constraint| defined(machine.holds(constraint, Some(next))));
         let Some(unmet) = constraints.find(|met| !matches!(met, Ok(Some(true)))) else { return Ok(Some(true)) };
         // A state that is entered against a constraint is not stored, so it is checked here. As in TLC, the action
         // constraints count only if the state constraints hold in it.
-        worker.evaluator.set_search_level(Some(level + 1));
-        Ok(match self.judge(worker, next, Some(state))? {
+        machine.evaluator.set_search_level(Some(level + 1));
+        Ok(match self.judge(machine, next, Some(state))? {
             Some(true) => unmet?,
             failed_or_outside => failed_or_outside,
         })
     }
 
-    /// Counts the steps of an action, and adds their ends to the worker's successors if they are `wanted`.
-    fn take(&self, worker: &mut Worker<'_>, action: usize, state: &[u32], wanted: bool) -> Eval<usize> {
-        let Formula { expr, footprint } = &self.actions[action];
-        let Worker { evaluator, machine, current, action_memos, steps, successors, .. } = worker;
-        let steps = match action_memos[action].recall(footprint, state) {
-            Some(steps) => steps,
-            None => {
-                steps.clear();
-                steps.push(0);
-                let mut add = |next: &[u32]| {
-                    steps[0] = steps[0].saturating_add(1);
-                    steps.extend(footprint.iter().map(|&variable| next[variable]));
-                };
-                // Where only the count is wanted, the evaluator saves interning the values.
-                if machine
-                    .as_mut()
-                    .filter(|_| wanted)
-                    .and_then(|machine| machine.successors(action, state, &mut add))
-                    .is_none()
-                {
-                    let before = self.values.decode(state, current);
-                    steps.clear();
-                    steps.push(0);
-                    evaluator.borrowed_successors([*expr], before, &mut |after| {
-                        let number = |&v: &usize| {
-                            if std::ptr::eq(after[v], &before[v]) { state[v] } else { self.values.number(after[v]) }
-                        };
-                        steps[0] = steps[0].saturating_add(1);
-                        if wanted {
-                            steps.extend(footprint.iter().map(number));
-                        }
-                        Flow::Continue(())
-                    })?;
-                }
-                action_memos[action].keep(steps);
-                steps
+    /// Appends the successors of the machine's state, and counts them.
+    fn take_steps(&self, machine: &mut Machine<'_>, successors: &mut Vec<Word>) -> Eval<usize> {
+        let mut all = 0;
+        for (action, enabled) in self.enabled.iter().enumerate() {
+            let count = machine.successors(action, successors)?;
+            if count > 0 && !enabled.load(Relaxed) {
+                enabled.store(true, Relaxed);
             }
-        };
-        let count = steps[0] as usize;
-        if count > 0 && !self.enabled[action].load(Relaxed) {
-            self.enabled[action].store(true, Relaxed);
+            all += count;
         }
-        for step in (0..count).filter(|_| wanted) {
-            let start = successors.len();
-            successors.extend_from_slice(state);
-            let changes = footprint.iter().zip(&steps[1 + step * footprint.len()..]);
-            changes.for_each(|(&variable, &number)| successors[start + variable] = number);
-        }
-        Ok(count)
+        machine.evaluator.spend(1 + self.enabled.len() / 8 + all / 2)?;
+        Ok(all)
     }
 }
 
@@ -312,65 +298,46 @@ impl<'m> Space for Specification<'m> {
     type Worker = Worker<'m>;
 
     fn worker(&self) -> Worker<'m> {
-        let count = self.actions.len() + self.predicates.len();
-        let memo = |formula: &Formula| Memo::new(formula.footprint.len(), self.model.variables.len(), count);
         Worker {
-            machine: None,
-            states_seen: 0,
-            canonizer: Canonizer::default(),
+            machine: Machine::new(self.model, self.values, &self.shared.formulas, self.budget),
+            canonizer: self.shared.group.as_ref().map(|group| Canonizer::new(group, self.values)),
             row: Vec::new(),
-            evaluator: Evaluator::new(self.model, self.budget),
-            current: Decoded::default(),
-            next: Decoded::default(),
-            action_memos: self.actions.iter().map(memo).collect(),
-            predicate_memos: self.predicates.iter().map(memo).collect(),
-            steps: Vec::new(),
             successors: Vec::new(),
-            unbilled: 0,
         }
     }
 
     fn inspect(
         &self,
-        worker: &mut Worker<'m>,
-        state: &[u32],
-        parent: Option<&[u32]>,
+        Worker { machine, .. }: &mut Worker<'m>,
+        state: &[Word],
+        parent: Option<&[Word]>,
         findings: &mut Findings<'_>,
     ) -> Result<bool> {
-        worker.evaluator.set_search_level(Some(findings.steps + 1));
-        self.warm_up(worker);
-        let goes_on = self.judge(worker, self.state(state), parent.map(|parent| self.state(parent)))?;
+        machine.evaluator.set_search_level(Some(findings.steps + 1));
+        let goes_on = self.judge(machine, self.state(state), parent.map(|parent| self.state(parent)))?;
         if goes_on.is_none() {
             findings.goal(FAILURE);
         }
         Ok(goes_on.unwrap_or(false))
     }
 
-    fn expand(&self, worker: &mut Worker<'m>, row: &[u32], findings: &mut Findings<'_>) -> Result<()> {
-        let (state, wanted) = (self.state(row), findings.wants_successors());
-        self.warm_up(worker);
-        worker.successors.clear();
-        let level = findings.steps + 1;
-        worker.evaluator.set_search_level(Some(level));
-        let count = (0..self.actions.len()).map(|action| self.take(worker, action, state, wanted)).sum::<Eval<usize>>();
-        let Some(count) = defined(count)?.filter(|&count| count > 0 || !self.task.deadlock) else {
+    fn expand(&self, worker: &mut Worker<'m>, row: &[Word], findings: &mut Findings<'_>) -> Result<()> {
+        let (state, level, mut successors) =
+            (self.state(row), findings.steps + 1, std::mem::take(&mut worker.successors));
+        successors.clear();
+        worker.machine.load(state);
+        worker.machine.evaluator.set_search_level(Some(level));
+        let count = defined(self.take_steps(&mut worker.machine, &mut successors))?;
+        let Some(count) = count.filter(|&count| count > 0 || !self.task.deadlock) else {
             findings.goal(FAILURE);
             return Ok(());
         };
-        worker.evaluator.spend(self.actions.len() + count)?;
-        worker.unbilled += 1 + count as u64;
-        if worker.unbilled > 1024 {
-            self.budget.spend(WORK_PER_SUCCESSOR * std::mem::take(&mut worker.unbilled))?;
-        }
-        let successors = std::mem::take(&mut worker.successors);
-        for at in (0..count).filter(|_| wanted) {
+        for at in 0..if findings.wants_successors() { count } else { 0 } {
             let next = &successors[at * state.len()..][..state.len()];
-            let judged = self.judge_step(worker, state, next, level)?;
-            worker.evaluator.set_search_level(Some(level + 1));
-            match judged {
-                Some(true) if next != state => findings.successor(self.row(worker, next)?),
+            match self.judge_step(&mut worker.machine, state, next, level)? {
+                Some(true) if !starts_with(next, state) => findings.successor(self.row(worker, next, level + 1)?),
                 Some(_) => {}
-                None => findings.goal_beyond(FAILURE, self.row(worker, next)?),
+                None => findings.goal_beyond(FAILURE, self.row(worker, next, level + 1)?),
             }
         }
         worker.successors = successors;
@@ -384,5 +351,13 @@ impl<'m> Space for Specification<'m> {
             Some(steps) if steps > level => Outlook::FinishLevel,
             Some(_) => Outlook::Done,
         }
+    }
+
+    fn end_batch(&self, reports: Vec<Report<'_, Worker<'m>>>) -> Result<()> {
+        let machines = reports.into_iter().map(|Report { worker, rows }| {
+            worker.canonizer.iter_mut().for_each(Canonizer::forget_young);
+            (&mut worker.machine, rows)
+        });
+        Machine::promote(self.values, machines.collect())
     }
 }

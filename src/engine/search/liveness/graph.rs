@@ -5,24 +5,26 @@ use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::value::State;
 use crate::breadth_first::Bfs;
-use crate::engine::search::explicit::Specification;
-use crate::engine::search::explicit::values::Decoded;
-use crate::eval::Evaluator;
+use crate::engine::search::explicit::plans::{self, Machine};
+use crate::engine::search::explicit::{Specification, Word};
 use crate::model::{Expr, Kind, Level, Model, Op};
 use crate::temporal::{Formula, Formulas, Graph, Labels};
 use indexmap::IndexSet;
+use std::sync::OnceLock;
 
 /// Temporal formulas in the checker's form, with the expression that each atom stands for.
 #[derive(Default)]
 pub(super) struct Translation {
     pub formulas: Formulas,
     atoms: IndexSet<Expr>,
+    /// The atoms, once all are known.
+    terms: OnceLock<plans::Formulas>,
 }
 
 impl Translation {
     pub fn formula(&mut self, temporal: &Temporal) -> Formula {
         let parts: Vec<Formula> = temporal.parts().iter().map(|part| self.formula(part)).collect();
-        let Translation { formulas, atoms } = self;
+        let Translation { formulas, atoms, .. } = self;
         match *temporal {
             Temporal::Atom(e) => formulas.atom(atoms.insert_full(e).0),
             Temporal::Not(_) => formulas.not(parts[0]),
@@ -60,6 +62,7 @@ pub(super) struct StateGraph<'a, 'm> {
     /// Under a VIEW, the search's number for each edge that does not stutter. Otherwise it is empty.
     origins: Vec<Option<usize>>,
     atoms: &'a IndexSet<Expr>,
+    terms: &'a plans::Formulas,
     are_about_steps: Vec<bool>,
 }
 
@@ -92,62 +95,52 @@ impl<'a, 'm> StateGraph<'a, 'm> {
         }
         let atoms = &translation.atoms;
         let are_about_steps = atoms.iter().map(|&atom| model.node(atom).level == Level::Action).collect();
-        StateGraph { graph, is_whole, model, budget, space, bfs, origins, atoms, are_about_steps }
+        let terms = translation.terms.get_or_init(|| plans::Formulas::new(Vec::new(), atoms.iter().copied().collect()));
+        StateGraph { graph, is_whole, model, budget, space, bfs, origins, atoms, terms, are_about_steps }
     }
 
-    fn numbers(&self, state: u32) -> &[u32] {
+    fn words(&self, state: u32) -> &[Word] {
         self.space.state(self.bfs.row(state as usize))
     }
 
     /// The state that a step really leads to. Under a VIEW, the edge's target only has the same view.
-    fn numbers_after(&self, edge: usize) -> &[u32] {
+    fn words_after(&self, edge: usize) -> &[Word] {
         match self.origins.get(edge).and_then(|origin| self.bfs.row_after((*origin)?)) {
             Some(row) => self.space.state(row),
-            None => self.numbers(self.graph.target(edge)),
+            None => self.words(self.graph.target(edge)),
         }
     }
 
     /// The states before and after an edge that leaves `state`.
     pub fn step(&self, state: u32, edge: usize) -> [State; 2] {
-        [self.numbers(state), self.numbers_after(edge)].map(|numbers| self.space.values.state(numbers))
+        let mut heap = self.space.values.heap();
+        [self.words(state), self.words_after(edge)].map(|words| heap.state(words))
     }
 }
 
-pub(super) struct Worker<'a> {
-    evaluator: Evaluator<'a>,
-    before: Decoded,
-    after: Decoded,
-}
-
 impl<'a> Labels for StateGraph<'a, '_> {
-    type Worker = Worker<'a>;
+    type Worker = Machine<'a>;
 
-    fn worker(&self) -> Worker<'a> {
-        Worker {
-            evaluator: Evaluator::new(self.model, self.budget),
-            before: Decoded::default(),
-            after: Decoded::default(),
-        }
+    fn worker(&self) -> Machine<'a> {
+        Machine::new(self.model, self.space.values, self.terms, self.budget)
     }
 
     fn are_about_steps(&self) -> &[bool] {
         &self.are_about_steps
     }
 
-    fn holds(&self, worker: &mut Worker<'a>, atom: usize, state: u32, edge: usize) -> Result<bool> {
-        let (Worker { evaluator, before, after }, formula) = (worker, self.atoms[atom]);
-        if !self.are_about_steps[atom] {
-            return Ok(evaluator.holds(formula, self.space.values.decode(self.numbers(state), before))?);
-        }
-        let (from, to) = (self.numbers(state), self.numbers_after(edge));
-        match self.model.kind(formula) {
+    fn holds(&self, machine: &mut Machine<'a>, atom: usize, state: u32, edge: usize) -> Result<bool> {
+        let (from, to) = (self.words(state), self.are_about_steps[atom].then(|| self.words_after(edge)));
+        match self.model.kind(self.atoms[atom]) {
             // A step that changes no variable changes no subscript.
-            &Kind::Op(op @ (Op::ChangingStep | Op::StepOrStutter), _) if from == to => Ok(op == Op::StepOrStutter),
-            _ => Ok(evaluator.holds_of_step(
-                formula,
-                self.space.values.decode(from, before),
-                self.space.values.decode(to, after),
-            )?),
+            &Kind::Op(op @ (Op::ChangingStep | Op::StepOrStutter), _) if to == Some(from) => {
+                Ok(op == Op::StepOrStutter)
+            }
+            _ => {
+                machine.collect_garbage();
+                machine.load(from);
+                Ok(machine.holds(atom, to)?)
+            }
         }
     }
 }

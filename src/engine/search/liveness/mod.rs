@@ -68,6 +68,7 @@ pub(super) fn search(problem: Problem<'_>, depth: usize) -> Finding {
     // The states at the last level have edges too, so the search goes one further.
     let mut finding = explicit::search_with(problem, depth, true, &mut |space, bfs| {
         let mut due = FIRST_CHECK;
+        let _ = space.start(bfs, &mut |_| ControlFlow::Continue(()))?;
         bfs.run_with_pauses(Some(depth.saturating_add(1)), &mut |bfs| {
             if bfs.len() >= due {
                 due = bfs.len() * GROWTH;

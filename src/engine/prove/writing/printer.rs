@@ -3,6 +3,7 @@
 use crate::base::budget::Budget;
 use crate::base::source::Sources;
 use crate::base::value::{Atom, Value, field_name};
+use crate::engine::prove::atoms::SUM;
 use crate::eval::Evaluator;
 use crate::model::{DefId, Expr, Kind, Local, Model, Op, Origin, needed_modules, print, written_parts};
 use crate::syntax::parse_expression;
@@ -11,11 +12,16 @@ use rustc_hash::FxHashSet;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
+/// A formula that is longer than this is laid out on several lines.
+const WIDTH: usize = 96;
+
 /// Writes formulas, and collects what the module needs for them.
 pub(super) struct ModulePrinter<'a> {
     budget: &'a Budget,
     /// The names that a new definition or a bound variable may not have.
     taken: FxHashSet<String>,
+    /// Every word of the model. The names of theorems are only here, so a new definition keeps clear of all of them.
+    words: FxHashSet<String>,
     /// The standard modules to extend.
     pub modules: BTreeSet<&'static str>,
     /// A copy of each LOCAL definition that is used, by name, each after those that it uses.
@@ -28,34 +34,44 @@ pub(super) fn words(text: &str) -> impl Iterator<Item = &str> {
     code.flat_map(|code| code.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_'))
 }
 
-/// The first free one of `stem`, `stem2`, `stem3` and so on. If `numbered`, the first is `stem1`.
-fn fresh_name(taken: &mut FxHashSet<String>, stem: &str, numbered: bool) -> String {
-    let mut name = if numbered { format!("{stem}1") } else { stem.into() };
-    for number in 2.. {
-        if taken.insert(name.clone()) {
-            break;
-        }
-        name = format!("{stem}{number}");
-    }
-    name
+/// The first one of `stem`, `stem2`, `stem3` and so on that is free.
+fn first_free(stem: &str, is_free: impl FnMut(&String) -> bool) -> String {
+    std::iter::once(stem.into()).chain((2..).map(|number| format!("{stem}{number}"))).find(is_free).unwrap_or_default()
+}
+
+fn fresh_name(taken: &mut FxHashSet<String>, stem: &str) -> String {
+    first_free(stem, |name| taken.insert(name.clone()))
 }
 
 impl<'a> ModulePrinter<'a> {
-    /// `stems` are the beginnings of the names that the module will define.
-    pub fn new(model: &Model, stems: &[&str], budget: &'a Budget) -> Self {
+    pub fn new(model: &Model, budget: &'a Budget) -> Self {
         let names = model.definitions.iter().map(|definition| definition.name.clone());
         let mut taken: FxHashSet<String> =
             names.chain(model.variables.iter().map(|variable| variable.name.clone())).collect();
         taken.extend(model.assumptions.iter().map(|assumption| assumption.name.clone()));
-        // The names of theorems are not in the model, so a new definition keeps clear of every word like its own.
-        let text = model.sources.files.iter().flat_map(|file| file.text.split('"')).flat_map(words);
-        taken.extend(text.filter(|word| stems.iter().any(|stem| word.starts_with(stem))).map(String::from));
-        ModulePrinter { budget, taken, modules: BTreeSet::new(), copies: IndexMap::new() }
+        let modules = model.sources.files.iter().filter(|file| !file.name.ends_with(".cfg"));
+        let words = modules.flat_map(|file| file.text.split('"')).flat_map(words).map(String::from).collect();
+        ModulePrinter { budget, taken, words, modules: BTreeSet::new(), copies: IndexMap::new() }
     }
 
     /// A name for a new definition.
-    pub fn name(&mut self, stem: &str, numbered: bool) -> String {
-        fresh_name(&mut self.taken, stem, numbered)
+    pub fn name(&mut self, stem: &str) -> String {
+        first_free(stem, |name| !self.words.contains(name) && self.taken.insert(name.clone()))
+    }
+
+    /// The definition of [`SUM`]. TLC knows recursion with no further module, and a proof for every size needs a fold.
+    pub fn sum(&mut self, as_fold: bool) -> String {
+        self.modules.insert("Naturals");
+        let [f, over, set, x, y] = ["f", "Over", "S", "x", "y"].map(|stem| fresh_name(&mut self.taken.clone(), stem));
+        if as_fold {
+            return format!(
+                "{SUM}({f}) ==\n  LET {over} == INSTANCE Functions\n  IN  {over}!FoldFunction(LAMBDA {x}, {y} : {x} + {y}, 0, {f})"
+            );
+        }
+        format!(
+            "{SUM}({f}) ==\n  LET RECURSIVE {over}(_)\n      {over}({set}) == IF {set} = {{}} THEN 0 \
+             ELSE LET {x} == CHOOSE {y} \\in {set} : TRUE IN {f}[{x}] + {over}({set} \\ {{{x}}})\n  IN  {over}(DOMAIN {f})"
+        )
     }
 
     /// Keeps bound variables from having these names.
@@ -63,10 +79,11 @@ impl<'a> ModulePrinter<'a> {
         self.taken.extend(names);
     }
 
-    /// The text of a formula. The modules and copies that it needs are noted.
-    pub fn formula(&mut self, model: &Model, formula: Expr) -> String {
-        let (_, text) = self.printed(model, &[], formula);
-        self.completed(model, text, &[formula])
+    /// The text of a formula on one line, and on as many as it needs. The modules and copies that it needs are noted.
+    pub fn formula(&mut self, model: &Model, formula: Expr) -> (String, String) {
+        let (text, lines) = self
+            .with_names(model, formula, |name| (print(model, formula, name), laid_out(model, formula, name, WIDTH)));
+        (self.completed(model, text, &[formula]), lines)
     }
 
     /// Like [`ModulePrinter::formula`], with each list of model values written as the constant that has them.
@@ -145,12 +162,19 @@ impl<'a> ModulePrinter<'a> {
             _ => None,
         })?;
         self.modules.insert("TLC");
-        let member = fresh_name(&mut self.taken.clone(), "member", false);
+        let member = fresh_name(&mut self.taken.clone(), "member");
         Some(format!("{name} == CHOOSE {member} \\in {set} : ToString({member}) = \"{name}\""))
     }
 
-    /// The names of the parameters, and the text. TLA+ lets no name hide another, so each local gets one of its own.
+    /// The names of the parameters, and the text.
     fn printed(&self, model: &Model, parameters: &[Local], formula: Expr) -> (Vec<String>, String) {
+        self.with_names(model, formula, |name| {
+            (parameters.iter().filter_map(|&parameter| name(parameter)).collect(), print(model, formula, name))
+        })
+    }
+
+    /// TLA+ lets no name hide another, so `write` gets a name of its own for each local of the formula.
+    fn with_names<T>(&self, model: &Model, formula: Expr, write: impl FnOnce(Names<'_>) -> T) -> T {
         let mut taken = self.taken.clone();
         taken.extend(written_parts(model, formula).filter_map(|part| match model.kind(part) {
             Kind::Literal(Value::Model(atom)) => Some(atom.text().to_string()),
@@ -160,9 +184,43 @@ impl<'a> ModulePrinter<'a> {
         let name = |local: Local| {
             let ((taken, given), own) = (&mut *names.borrow_mut(), model.local_name(local));
             let is_word = own.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_');
-            is_word.then(|| given.entry(local).or_insert_with(|| fresh_name(taken, own, false)).clone())
+            is_word.then(|| given.entry(local).or_insert_with(|| fresh_name(taken, own)).clone())
         };
-        (parameters.iter().filter_map(|&parameter| name(parameter)).collect(), print(model, formula, &name))
+        write(&name)
+    }
+}
+
+type Names<'a> = &'a dyn Fn(Local) -> Option<String>;
+
+/// The formula in lines of about this width, with bulleted lists.
+fn laid_out(model: &Model, formula: Expr, name: Names<'_>, width: usize) -> String {
+    let text = print(model, formula, name);
+    let part = |part: Expr, margin: usize| {
+        laid_out(model, part, name, width.saturating_sub(margin)).replace('\n', &format!("\n{:margin$}", ""))
+    };
+    match model.kind(formula) {
+        _ if text.len() <= width => text,
+        Kind::Forall(_, body) | Kind::Exists(_, body) => match text.strip_suffix(&print(model, *body, name)) {
+            Some(quantifier) => format!("{}\n  {}", quantifier.trim_end(), part(*body, 2)),
+            None => text,
+        },
+        Kind::Op(op @ (Op::And | Op::Or), parts) if parts.len() > 1 => {
+            let bullet = if *op == Op::And { "/\\" } else { "\\/" };
+            parts.iter().map(|&own| format!("{bullet} {}", part(own, 3))).collect::<Vec<_>>().join("\n")
+        }
+        Kind::Op(Op::Implies, sides) => {
+            let side = |side: Expr, margin: usize| match model.kind(side) {
+                Kind::Op(Op::Implies | Op::Equiv | Op::If, _) => format!("({})", part(side, margin + 1)),
+                Kind::Op(..) | Kind::Call(..) | Kind::Variable(_) => part(side, margin),
+                _ if margin > 0 => part(side, margin),
+                _ => format!("({})", part(side, 1)),
+            };
+            format!("{}\n=> {}", side(sides[0], 0), side(sides[1], 3))
+        }
+        Kind::Op(Op::Not, operand) if matches!(model.kind(operand[0]), Kind::Exists(..)) => {
+            format!("~({})", part(operand[0], 2))
+        }
+        _ => text,
     }
 }
 

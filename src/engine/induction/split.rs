@@ -1,0 +1,80 @@
+//! Hard obligations, by cube and conquer (Heule, Kullmann, Wieringa and Biere, 2011).
+//!
+//! The failure of a conjunct is a disjunction, such as one disjunct for each message that can break it. A solver refutes
+//! these one at a time sooner than all at once, and several solvers can share them.
+//!
+//! Soundness: a cube is only ever replaced by one cube for each disjunct of one of its literals. So the failure implies
+//! some cube, and it is impossible if they all are.
+
+use super::Goal;
+use super::decide::{Column, Decision};
+use crate::base::error::Result;
+use crate::circuit::{Circuit, Lit};
+use crate::solver::{Answer, Cadical, Solver};
+
+pub(super) fn knob(name: &str, default: usize) -> usize {
+    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
+}
+
+/// Literals that are assumed together.
+type Cube = Vec<Lit>;
+
+/// A cube for each disjunct of the widest disjunction in a cube.
+fn split(circuit: &Circuit, cube: &[Lit]) -> Vec<Cube> {
+    let denials = cube.iter().enumerate().map(|(at, &lit)| (at, circuit.conjuncts(!lit)));
+    let Some((at, mut denials)) = denials.max_by_key(|(_, denials)| denials.len()) else { return vec![Vec::new()] };
+    denials.sort_unstable();
+    denials.into_iter().map(|denied| [&cube[..at], &cube[at + 1..], &circuit.conjuncts(!denied)[..]].concat()).collect()
+}
+
+/// A cube within `cube` that has a solution, if any has. One that takes more than so many conflicts is split again.
+fn conquer(solver: &mut Cadical, circuit: &Circuit, cube: &[Lit], conflicts: u32) -> Result<Option<Cube>> {
+    let is_satisfiable = match solver.solve(circuit, cube, Some(conflicts))? {
+        Answer::Undecided => match split(circuit, cube) {
+            finer if finer.len() > 1 => {
+                return first_solved(solver, circuit, &finer, conflicts.saturating_mul(knob("GROW", 2) as u32));
+            }
+            _ => solver.is_satisfiable(circuit, cube)?,
+        },
+        answer => answer == Answer::Satisfiable,
+    };
+    Ok(is_satisfiable.then(|| cube.to_vec()))
+}
+
+fn first_solved(solver: &mut Cadical, circuit: &Circuit, cubes: &[Cube], conflicts: u32) -> Result<Option<Cube>> {
+    cubes.iter().find_map(|cube| conquer(solver, circuit, cube, conflicts).transpose()).transpose()
+}
+
+/// The cubes of one obligation.
+pub(super) struct Cubes(Vec<Cube>);
+
+impl Cubes {
+    pub fn of(circuit: &Circuit, failure: Lit) -> Cubes {
+        Cubes(split(circuit, &circuit.conjuncts(failure)))
+    }
+
+    /// How many solvers share them. That does not depend on the number of threads.
+    pub fn parts(&self) -> usize {
+        knob("PARTS", 2).min(self.0.len())
+    }
+
+    /// Decides one part of the obligation, with a solver of its own.
+    pub fn decide(&self, part: usize, column: &Column<'_>, goal: &Goal<'_>) -> Result<Decision> {
+        let (Column { problem, case, .. }, circuit) = (column, &column.encoding.encoder.circuit);
+        let mut solver = Cadical::for_refutation(problem.budget);
+        case.premises
+            .iter()
+            .chain([&case.constrained, &case.taken])
+            .try_for_each(|&known| solver.assert(circuit, known))?;
+        let (count, parts) = (self.0.len(), self.parts());
+        let own = if knob("STRIDE", 0) == 1 {
+            Vec::from_iter(self.0.iter().skip(part).step_by(parts).cloned())
+        } else {
+            self.0[part * count / parts..(part + 1) * count / parts].to_vec()
+        };
+        match first_solved(&mut solver, circuit, &own, knob("LIMIT", 500) as u32)? {
+            Some(cube) => column.explain(&mut solver, &cube, Some(goal)),
+            None => Ok(Decision::Holds),
+        }
+    }
+}

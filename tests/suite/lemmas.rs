@@ -1,0 +1,134 @@
+//! The kinds of lemma that `prove` finds, and its lemmas for every size.
+
+use crate::program::{indcheck, z3};
+use crate::proofs::{ELECTION, MAJORITIES, folder, lemmas, proved};
+use serde_json::json;
+
+#[track_caller]
+fn has_lemma_with(body: &str, constants: &str, words: &[&str]) {
+    let found = proved(&folder(body, constants));
+    assert!(lemmas(&found).iter().any(|lemma| words.iter().all(|word| lemma.contains(word))), "{:?}", lemmas(&found));
+}
+
+#[test]
+fn a_sum_is_conserved() {
+    let body = r"
+EXTENDS Naturals
+CONSTANTS Account, Total
+VARIABLES vault, balance
+TypeOK == vault \in 0..Total /\ balance \in [Account -> 0..Total]
+Init == vault = Total /\ balance = [a \in Account |-> 0]
+Pay(a) == vault > 0 /\ vault' = vault - 1 /\ balance' = [balance EXCEPT ![a] = @ + 1]
+Return(a) == vault' = vault + balance[a] /\ balance' = [balance EXCEPT ![a] = 0]
+Next == \E a \in Account : Pay(a) \/ Return(a)
+Safe == TypeOK";
+    has_lemma_with(body, "CONSTANTS Account = {x1, x2, x3} Total = 7", &["SumOfValues", "Total"]);
+}
+
+#[test]
+fn a_semaphore_counts_the_processes_inside() {
+    let body = r#"
+EXTENDS Naturals, FiniteSets
+CONSTANTS Proc, Permits
+VARIABLES pc, free
+TypeOK == pc \in [Proc -> {"out", "in"}] /\ free \in 0..Permits
+Init == pc = [p \in Proc |-> "out"] /\ free = Permits
+Next == \E p \in Proc : \/ pc[p] = "out" /\ free > 0 /\ free' = free - 1 /\ pc' = [pc EXCEPT ![p] = "in"]
+                        \/ pc[p] = "in" /\ free' = free + 1 /\ pc' = [pc EXCEPT ![p] = "out"]
+Safe == TypeOK"#;
+    has_lemma_with(body, "CONSTANTS Proc = {x1, x2, x3, x4, x5, x6, x7} Permits = 5", &["Cardinality", "free"]);
+}
+
+#[test]
+fn a_parity_is_kept() {
+    let body = "EXTENDS Naturals\nVARIABLE x\nTypeOK == x \\in 0..201\nInit == x = 0\n\
+        Next == x' = IF x < 200 THEN x + 2 ELSE x\nSafe == x # 151";
+    has_lemma_with(body, "", &["x % 2 = 0"]);
+}
+
+#[test]
+fn a_lemma_reaches_into_the_members_of_a_set_that_is_too_large_to_list() {
+    let body = r"
+EXTENDS Naturals
+CONSTANT Node
+VARIABLES clock, heard, msgs
+View == [Node -> [time : 0..3, spare : 0..9]]
+TypeOK == clock \in [Node -> 0..3] /\ heard \in [Node -> 0..3] /\ msgs \subseteq [from : Node, view : View]
+Init == clock = [n \in Node |-> 0] /\ heard = clock /\ msgs = {}
+Tick(n) == /\ clock[n] < 3 /\ clock' = [clock EXCEPT ![n] = @ + 1] /\ UNCHANGED heard
+           /\ msgs' = msgs \cup {[from |-> n, view |-> [k \in Node |-> [time |-> IF k = n THEN clock[n] ELSE 3, spare |-> 0]]]}
+Hear == \E m \in msgs : /\ heard' = [heard EXCEPT ![m.from] = m.view[m.from].time]
+                        /\ msgs' = msgs \ {m} /\ UNCHANGED clock
+Next == Hear \/ \E n \in Node : Tick(n)
+Safe == \A n \in Node : heard[n] <= clock[n]";
+    has_lemma_with(body, "CONSTANT Node = {x1, x2, x3}", &[r"m \in msgs", "m.view[m.from].time"]);
+}
+
+#[test]
+fn lemmas_that_differ_in_a_constant_are_one() {
+    let body = r#"
+CONSTANT Proc
+VARIABLES pc, busy
+TypeOK == pc \in [Proc -> {"a", "b", "c", "d", "e", "f"}] /\ busy \in BOOLEAN
+Init == pc = [p \in Proc |-> "a"] /\ busy = FALSE
+Go(p, from, to) == pc[p] = from /\ pc' = [pc EXCEPT ![p] = to]
+Next == \E p \in Proc : \/ (Go(p, "a", "b") \/ Go(p, "b", "c") \/ Go(p, "d", "e") \/ Go(p, "e", "f")) /\ UNCHANGED busy
+                        \/ Go(p, "c", "d") /\ busy' = TRUE
+Safe == \A p \in Proc : pc[p] = "f" => busy"#;
+    let found = proved(&folder(body, "CONSTANT Proc = {x1, x2}"));
+    assert_eq!(lemmas(&found), [r#"\A p \in Proc : pc[p] \in {"d", "e"} => busy"#]);
+    assert_eq!(found["lemmas"][0]["name"], "PcDEImpliesBusy");
+    assert_eq!(found["lemmas"][0]["needed_by"][0]["conjunct"], "Safe");
+}
+
+#[test]
+fn a_queue_of_unbounded_numbers_gets_lemmas_without_a_quantifier_over_nat() {
+    let body = r"
+EXTENDS Naturals, Sequences
+VARIABLES next, queue, last
+TypeOK == next \in Nat /\ last \in Nat /\ queue \in Seq({[number |-> n] : n \in Nat})
+Init == next = 0 /\ last = 0 /\ queue = <<>>
+Next == \/ Len(queue) < 2 /\ next' = next + 1 /\ queue' = Append(queue, [number |-> next]) /\ UNCHANGED last
+        \/ queue # <<>> /\ last' = Head(queue).number /\ queue' = Tail(queue) /\ UNCHANGED next
+Safe == last <= next";
+    if z3().is_some() {
+        let found = proved(&folder(body, ""));
+        assert!(lemmas(&found).iter().all(|lemma| !lemma.contains(r"\in Nat :")), "{found}");
+        assert!(lemmas(&found).iter().any(|lemma| lemma.contains(r"\in DOMAIN queue")), "{found}");
+        let wrong = folder(&body.replace("|-> next]", "|-> next + 2]"), "");
+        assert_eq!(indcheck(wrong.path(), "prove M").code, 1);
+    }
+}
+
+#[test]
+fn lemmas_for_every_size_are_accepted_by_the_check_for_every_size() {
+    let overlap = r"ASSUME \A Q, R \in Quorum : Q \subseteq Node /\ Q \cap R # {}";
+    if z3().is_some() {
+        let folder = folder(&format!("{ELECTION}\n{overlap}"), MAJORITIES);
+        let report = indcheck(folder.path(), "prove M --unbounded --output Proof.tla --format json").json();
+        assert_eq!((&report["verdict"], &report["scope"]["unbounded"]), (&json!("holds"), &json!(true)), "{report}");
+        assert_eq!(indcheck(folder.path(), "Proof --unbounded").code, 0);
+    }
+}
+
+#[test]
+fn what_is_true_only_of_the_configured_size_is_not_proved_for_every_size() {
+    let body = r"
+EXTENDS Naturals, FiniteSets
+CONSTANT Node
+VARIABLES awake, alarm
+TypeOK == awake \subseteq Node /\ alarm \in BOOLEAN
+Init == awake = {} /\ alarm = FALSE
+Next == \/ \E n \in Node : awake' = awake \cup {n} /\ UNCHANGED alarm
+        \/ (\E a, b, c \in awake : a # b /\ b # c /\ a # c) /\ alarm' = TRUE /\ UNCHANGED awake
+Safe == ~alarm";
+    let folder = folder(body, "CONSTANT Node = {x1, x2}");
+    assert_eq!(indcheck(folder.path(), "prove M").code, 0);
+    if z3().is_some() {
+        let report = indcheck(folder.path(), "prove M --unbounded --format json").json();
+        assert_eq!(
+            (&report["verdict"], &report["scope"]["constants"]["Node"]),
+            (&json!("violated"), &json!("{x1, x2, x3}"))
+        );
+    }
+}
