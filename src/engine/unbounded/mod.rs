@@ -122,12 +122,11 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
         return None;
     }
     let settings = &Settings { emit_smt: None, ..problem.settings.clone() };
-    let attempt = |model: &Model, strategies| {
+    let attempt = |model: &Model, stops_in_doubt: bool| {
         let mut model = Cow::Borrowed(model);
         let hypothesis = Hypothesis::stated(problem, &mut model).ok()?;
-        let proof =
-            proof::attempt(Problem { model: &model, settings, ..problem }, &hypothesis, strategies, &mut |_| None)
-                .ok()?;
+        let stop = &mut |_: &[&[_]]| stops_in_doubt.then(Outcome::default);
+        let proof = proof::attempt(Problem { model: &model, settings, ..problem }, &hypothesis, longest, stop).ok()?;
         let mut outcome = Outcome { message: proof.outcome.message.replace(" for every size", ""), ..proof.outcome };
         outcome.scope.assumptions = hypothesis.additions(&model);
         (!proof.presumes && proof.has_example).then_some(outcome)
@@ -141,7 +140,7 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
         && problem.model.definitions.iter().any(is_plain)
         && let Some(proved) = attempt(
             &Overrides::of(problem.model, problem.budget).with_unlisted_stand_ins(problem.model, problem.budget),
-            Strategies::Quick,
+            true,
         )
         .filter(|outcome| outcome.verdict == Verdict::Holds)
     {
@@ -150,7 +149,7 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
     let mut model = problem.model.clone();
     model.definitions.iter_mut().for_each(|definition| definition.origin = Origin::Written);
     model.assumptions.clear();
-    attempt(&model, longest)
+    attempt(&model, false)
 }
 
 /// A sentence for a failed induction whose counterexamples all exist only because a finite set stands in for an infinite one.
