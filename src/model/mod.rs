@@ -27,6 +27,7 @@ pub(crate) use library::compiled_in_module;
 pub(crate) use load::{load, warnings};
 pub(crate) use outline::{Outline, outline};
 pub(crate) use print::print;
+pub(crate) use resolve::excluded_set;
 pub(crate) use task::{Action, Conjunct, Task};
 pub(crate) use types::variable_types;
 pub(crate) use writable::{is_writable, needed_modules, written_parts};

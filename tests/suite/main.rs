@@ -3,6 +3,7 @@
 mod cache;
 mod command_line;
 mod explore;
+mod false_claims;
 mod gate;
 mod habits;
 mod history;

@@ -4,7 +4,7 @@ use crate::program::{Finished, indcheck, z3};
 use std::path::Path;
 
 /// Checks `Inv` of a module with the given body, or gives `None` without Z3.
-fn check(body: &str, config: &str, flags: &str) -> Option<Finished> {
+pub fn check(body: &str, config: &str, flags: &str) -> Option<Finished> {
     z3()?;
     let folder = tempfile::tempdir().unwrap();
     let module = format!("---- MODULE M ----\nEXTENDS Integers, FiniteSets, Sequences, TLC\n{body}\n====\n");
@@ -81,7 +81,7 @@ fn raft_is_safe_with_any_number_of_servers() {
     built_in("examples/Raft");
 }
 
-/// It is skipped unless cvc5 is on PATH.
+/// `scripts/test` installs cvc5 where it can.
 #[test]
 fn cvc5_proves_too() {
     if std::process::Command::new("cvc5").arg("--version").output().is_ok() {

@@ -138,6 +138,7 @@ pub(super) fn for_configured_constants(problem: Problem<'_>, longest: Strategies
     if longest > Strategies::Quick
         && is_configured(problem.model)
         && problem.model.definitions.iter().any(is_plain)
+        && overrides::are_fresh_values_outside(problem.model, problem.budget)
         && let Some(proved) = attempt(
             &Overrides::of(problem.model, problem.budget).with_unlisted_stand_ins(problem.model, problem.budget),
             true,

@@ -153,12 +153,12 @@ impl Obligations {
         }
         let of_step = task.steps.iter().chain(&hypothesis.constraints_on_step).map(|conjunct| (conjunct, true));
         let goals: Vec<Goal<'_>> = hypothesis.conjuncts.iter().map(of_state).chain(of_step).collect();
-        let mut results = initial.as_ref().map(|initial| initial.branches.clone()).ok();
+        let mut successors = Some(Vec::new());
         for action in task.actions.iter().filter(|action| is_wanted(&action.name)) {
             let steps = builder.translator.steps(action.formula, Some(&before));
             let column = builder.column(ObligationKind::Step, Some((&action.name, action.span)));
             builder.add_steps(&column, &constrained, &steps, &goals)?;
-            results = results.zip(steps.ok()).map(|(earlier, steps)| [earlier, steps.branches].concat());
+            successors = successors.zip(steps.ok()).map(|(earlier, steps)| [earlier, steps.branches].concat());
         }
         if settings.actions.is_empty() {
             let goals: Vec<Goal<'_>> = hypothesis.consequences.iter().map(of_state).collect();
@@ -173,8 +173,10 @@ impl Obligations {
                 translator.assume_finite(id)?;
             }
         }
-        if let Some(results) = results.filter(|_| settings.actions.is_empty()) {
-            translator.find_finite_variables(&before, &results.iter().map(|result| &result.1).collect::<Vec<_>>())?;
+        if let (Ok(initial), Some(successors), []) = (&initial, &successors, &settings.actions[..]) {
+            let [first, later] =
+                [&initial.branches, successors].map(|all| Vec::from_iter(all.iter().map(|own| &own.1)));
+            translator.find_finite_variables(&before, &first, &later)?;
         }
         if let Ok(initial) = initial {
             let some_state = translator.terms.or(initial.branches.iter().map(|branch| branch.0).collect::<Vec<_>>());

@@ -3,7 +3,7 @@
 use crate::base::budget::Budget;
 use crate::base::value::Value;
 use crate::eval::Evaluator;
-use crate::model::{DefId, Definition, Expr, Kind, Level, Model, Op, Origin};
+use crate::model::{DefId, Definition, Expr, Kind, Level, Model, Op, Origin, excluded_set};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -119,4 +119,14 @@ impl Overrides {
 
 fn reads_state(model: &Model, definition: &Definition) -> bool {
     matches!(definition.origin, Origin::Constant) && model.node(definition.body).level > Level::Constant
+}
+
+/// Whether the configuration keeps each `None == CHOOSE v : v \notin S` out of its set, as a proof for every size assumes.
+pub(super) fn are_fresh_values_outside(model: &Model, budget: &Budget) -> bool {
+    let evaluator = Evaluator::new(model, budget);
+    model.definitions.iter().all(|own| {
+        let Origin::Fresh { written } = own.origin else { return true };
+        let is_member = |set| evaluator.constant(own.body).and_then(|value| evaluator.is_member(&value, set));
+        excluded_set(model, written).is_some_and(|set| matches!(is_member(set), Ok(false)))
+    })
 }

@@ -66,6 +66,9 @@ impl Translator<'_> {
     /// before it comes to an undefined instance.
     pub fn assume(&mut self, assumption: &Conjunct) -> Result<Term> {
         let Judgement { truth: formula, defined } = self.judge(assumption.formula, &State::default(), None)?;
+        // A recursion is translated exactly only where its duties hold.
+        let formula =
+            if self.can_recur(assumption.formula) { self.terms.implies(defined.essential, formula) } else { formula };
         self.state_fact(format!("The proof uses the assumption {}.", assumption.name), formula, Subject::Assume);
         Ok(defined.presumable)
     }

@@ -3,7 +3,7 @@
 use super::Translator;
 use super::partial::Expected;
 use super::recursion::Site;
-use super::scope::Scope;
+use super::scope::{Scope, State};
 use super::value::Val;
 use crate::base::error::Result;
 use crate::base::value::Value;
@@ -64,8 +64,11 @@ impl Conditions<'_, '_> {
     }
 
     /// A condition that may be presumed if it speaks of the constants alone.
-    fn require_unless_closed(&mut self, e: Expr, formula: Term) -> Term {
-        let is_closed = self.translator.terms.is_rigid(formula);
+    fn require_unless_closed(&mut self, e: Expr, formula: Term, scope: &Scope) -> Term {
+        // A step may have put a constant in the place of a variable that `e` reads.
+        let stateless = scope.with_now(State::default()).with_next(State::default());
+        let is_closed = self.translator.terms.is_rigid(formula)
+            && (formula == Term::TRUE || self.translator.value(e, &stateless).is_ok());
         self.require(if is_closed { Class::Presumable } else { Class::Essential }, e, formula)
     }
 
@@ -184,7 +187,7 @@ impl Conditions<'_, '_> {
                 let found = self.translator.has_witness(bound, *body, scope)?;
                 let conditions = [
                     self.under(one(bound), Some((*body, Expected::Boolean)), scope)?,
-                    self.require_unless_closed(e, found),
+                    self.require_unless_closed(e, found, scope),
                 ];
                 Ok(self.translator.terms.and(conditions))
             }
@@ -338,7 +341,12 @@ impl Conditions<'_, '_> {
                 );
                 let precondition = match op {
                     Op::Apply => self.require_of(&values[0], e, formula),
-                    Op::Cardinality => self.require_unless_closed(e, formula),
+                    Op::Cardinality => self.require_unless_closed(e, formula, scope),
+                    // The many-sorted state takes `x \subseteq T` to show that `x` is a set.
+                    Op::Subseteq if self.translator.has_arbitrary_values => {
+                        let is_set = self.translator.has_kind(&values[0], Expected::Set)?;
+                        self.insist(e, is_set)
+                    }
                     _ => self.require(Class::Essential, e, formula),
                 };
                 Ok(self.translator.terms.and([parts, precondition]))

@@ -28,7 +28,7 @@ impl Translator<'_> {
             Val::Set(form) => self.consistently(|this| this.set_term(value, form)),
             Val::Function(form) => match &**form {
                 Function::Record(fields) => self.record_term(fields),
-                _ => self.function_term(value, form),
+                _ => self.consistently(|this| this.function_term(value, form)),
             },
         }
     }

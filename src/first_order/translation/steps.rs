@@ -79,18 +79,21 @@ impl Translator<'_> {
         })
     }
 
-    /// Takes those variables of `before` to be finite that evidently are so in each of `results`, which are
-    /// all the initial states and all the successors of `before`, if they are so before.
-    pub fn find_finite_variables(&mut self, before: &State, results: &[&State]) -> Result<()> {
+    /// Takes those variables of `before` to be finite that evidently are so in all the initial states, and in all the
+    /// successors of `before` if they are so before.
+    pub fn find_finite_variables(&mut self, before: &State, initial: &[&State], successors: &[&State]) -> Result<()> {
         for variable in 0..self.model.variables.len() {
             let Some(value) = before.get(variable) else { continue };
-            let was_finite = self.surely_finite(value)?;
-            let values: Vec<&Val> = results.iter().filter_map(|state| state.get(variable)).collect();
-            let is_finite = self.all(&values, |this, value| this.surely_finite(value))?;
-            if was_finite != Term::TRUE
-                && values.iter().any(|value| matches!(value, Val::Set(_)))
-                && self.follows(is_finite, was_finite)
-            {
+            let [first, later] = [initial, successors]
+                .map(|states| states.iter().filter_map(|state| state.get(variable)).collect::<Vec<_>>());
+            if !first.iter().chain(&later).any(|value| matches!(value, Val::Set(_))) {
+                continue;
+            }
+            // This is assumed, so it must say no more than that the set is finite. The other two only have to imply that.
+            let was_finite = self.is_finite(value)?;
+            let starts = self.all(&first, |this, value| this.surely_finite(value))?;
+            let stays = self.all(&later, |this, value| this.surely_finite(value))?;
+            if was_finite != Term::TRUE && self.follows(starts, Term::TRUE) && self.follows(stays, was_finite) {
                 self.assume_finite_variable(variable, was_finite);
             }
         }

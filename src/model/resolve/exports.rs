@@ -6,7 +6,7 @@
 //! `Name <- [M] Other` replaces the body, which the exported nodes share.
 
 use super::Resolver;
-use super::fresh::chooses_outside;
+use super::fresh::excluded_set;
 
 use super::scope::{Bindings, Instance, Scope, Symbol, Visibility, entry_at};
 use crate::base::source::Span;
@@ -91,7 +91,7 @@ impl Resolver {
             return vec![id];
         }
         // TLC cannot evaluate `CHOOSE v : v \notin S`, so inside the instance the new value is the only reading.
-        let is_choice = chooses_outside(&self.model, self.model.definition(id).written());
+        let is_choice = excluded_set(&self.model, self.model.definition(id).written()).is_some();
         let nodes: Vec<_> = self.lineage(id).take(if is_choice { usize::MAX } else { 1 }).collect();
         let is_copy = |other: &DefId| *other != id && nodes.iter().any(|node| self.is_same_node(*node, *other));
         std::iter::once(id).chain(self.model.definition_ids().filter(is_copy)).collect()

@@ -13,7 +13,7 @@ impl Resolver {
             let definition = self.model.definition(*id);
             matches!(definition.origin, Origin::Written)
                 && definition.parameters.is_empty()
-                && chooses_outside(&self.model, definition.body)
+                && excluded_set(&self.model, definition.body).is_some()
         };
         let with_parts = |id: DefId| (id, self.model.reachable(self.model.definition(id).body));
         let mut choices: Vec<_> = self.model.definition_ids().filter(is_left).map(with_parts).collect();
@@ -40,16 +40,15 @@ impl Resolver {
     }
 }
 
-/// Whether this is `CHOOSE v : v \notin S` for a constant `S`.
-pub(super) fn chooses_outside(model: &Model, expr: Expr) -> bool {
-    let Kind::Choose(bound, condition) = model.kind(expr) else { return false };
+/// The `S` of `CHOOSE v : v \notin S`, if it is constant.
+pub(crate) fn excluded_set(model: &Model, expr: Expr) -> Option<Expr> {
+    let Kind::Choose(bound, condition) = model.kind(expr) else { return None };
     let (Pattern::Name(chosen), Kind::Op(Op::Everything, _)) = (&bound.pattern, model.kind(bound.set)) else {
-        return false;
+        return None;
     };
-    let Kind::Op(Op::Not, negated) = model.kind(*condition) else { return false };
-    let Kind::Op(Op::In, sides) = model.kind(negated[0]) else { return false };
+    let Kind::Op(Op::Not, negated) = model.kind(*condition) else { return None };
+    let Kind::Op(Op::In, sides) = model.kind(negated[0]) else { return None };
     let set = model.node(sides[1]);
-    matches!(model.kind(sides[0]), Kind::Local(local, _) if local == chosen)
-        && set.level == Level::Constant
-        && set.free.is_empty()
+    let is_chosen = matches!(model.kind(sides[0]), Kind::Local(local, _) if local == chosen);
+    (is_chosen && set.level == Level::Constant && set.free.is_empty()).then_some(sides[1])
 }

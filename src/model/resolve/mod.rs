@@ -18,6 +18,8 @@ mod scope;
 mod subexpression;
 mod transplant;
 
+pub(crate) use fresh::excluded_set;
+
 use super::enabled::{self, MappedVariables};
 use super::library::{Found, Library, Provenance};
 use super::split::Goals;

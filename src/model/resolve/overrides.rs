@@ -2,7 +2,7 @@
 
 use super::Resolver;
 use super::exports::Export;
-use super::fresh::chooses_outside;
+use super::fresh::excluded_set;
 use super::scope::{Entry, Instantiation, Symbol, Undeclared, Visibility, entry_at};
 use crate::base::source::Span;
 use crate::base::value::Value;
@@ -262,7 +262,7 @@ impl Resolver {
     fn replace(&mut self, id: DefId, body: Expr, name: &Name) {
         let written = self.model.definition(id).written();
         let itself = matches!(self.model.kind(body), Kind::Literal(Value::Model(atom)) if atom.text() == name.text);
-        let fresh = itself && chooses_outside(&self.model, written);
+        let fresh = itself && excluded_set(&self.model, written).is_some();
         let definition = &mut self.model.definitions[id.0 as usize];
         definition.body = body;
         if !matches!(definition.origin, Origin::Constant) {

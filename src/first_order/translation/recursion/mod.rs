@@ -12,13 +12,14 @@ mod sums;
 mod symbol;
 
 use super::Translator;
+use super::partial::Expected;
 use super::scope::Scope;
 use super::value::{Function, Set, Val, numbered};
 use crate::base::error::Result;
 use crate::base::value::Value;
 use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
 use crate::model::{Expr, Kind, Level, Local, Op, Origin, Pattern};
-use descent::Descent;
+use descent::{Descent, Order};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -107,6 +108,15 @@ impl<'m> Translator<'m> {
             _ => return None,
         };
         (!self.references(e, body).is_empty()).then_some((parameters, body))
+    }
+
+    /// Whether evaluating `e` can come to a recursive definition.
+    pub(super) fn can_recur(&self, e: Expr) -> bool {
+        self.model.reachable(e).into_iter().any(|part| match self.model.kind(part) {
+            Kind::Call(id, _) => self.model.definition(*id).recursive,
+            Kind::Let(names, _) => names.iter().any(|own| self.model.node(own.1).free.contains(&own.0)),
+            _ => false,
+        })
     }
 
     /// The places in `body` that name the same as `e`, each with the expression just around it.
@@ -255,14 +265,22 @@ impl<'m> Translator<'m> {
     /// A call from outside the recursion, or from a body that was unrolled to this depth.
     pub(super) fn call(&mut self, recursion: &Rc<Recursion>, given: &[Val], depth: usize) -> Result<Val> {
         let arguments = self.spread(recursion, given)?;
-        if let Some(sum) = self.as_sum(recursion, &arguments)? {
-            return Ok(self.int(sum));
-        }
-        if let Some(scope) = self.unrolled(recursion, &arguments, depth)? {
-            return self.value(recursion.body, &scope);
-        }
-        let (symbols, _) = self.symbols_for(recursion, &arguments)?;
-        self.applied(&symbols, 0, &arguments)
+        let by_definition = |this: &mut Self| {
+            if let Some(scope) = this.unrolled(recursion, &arguments, depth)? {
+                return this.value(recursion.body, &scope);
+            }
+            let (symbols, _) = this.symbols_for(recursion, &arguments)?;
+            this.applied(&symbols, 0, &arguments)
+        };
+        let Some(sum) = self.as_sum(recursion, &arguments)? else { return by_definition(self) };
+        // The body is known to add up only an argument of this kind.
+        let expected = match self.descent(recursion)?.order {
+            Order::Towards { .. } => Expected::Integer,
+            Order::Subset => Expected::Set,
+            Order::Shorter => Expected::Sequence,
+        };
+        let (fits, sum) = (self.has_kind(&arguments[0], expected)?, self.int(sum));
+        self.lazy_choice(fits, |_| Ok(sum), by_definition)
     }
 
     /// What a call has to show, other than that its arguments are defined. An outer call shows by well-founded induction
