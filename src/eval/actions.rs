@@ -56,7 +56,8 @@ impl Evaluator<'_> {
 
     pub(super) fn explore(&self, e: Expr, s: Scope<'_>, then: Then<'_>) -> Eval<Flow> {
         let node = self.model.node(e);
-        if s.world.moment.assigned as usize == self.model.variables.len() || is_constant(node) {
+        let is_written_constant = is_constant(node) && (e.0 as usize) < self.inlined_from;
+        if s.world.moment.assigned as usize == self.model.variables.len() || is_written_constant {
             return self.test(e, s, then);
         }
         match &node.kind {

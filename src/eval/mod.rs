@@ -16,6 +16,7 @@ mod scope;
 mod sequences;
 mod sets;
 mod size;
+mod statistics;
 mod streams;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -42,6 +43,8 @@ const GO_ON: Eval<Flow> = Ok(ControlFlow::Continue(()));
 pub(crate) struct Evaluator<'m> {
     model: &'m Model,
     budget: Budget,
+    /// The expressions from this index on were made by inlining.
+    inlined_from: usize,
     /// The value of each closed, constant expression that has been needed.
     constants: Vec<OnceCell<Value>>,
     /// The points of constant functions that were applied without being listed.
@@ -76,6 +79,7 @@ impl<'m> Evaluator<'m> {
         Evaluator {
             model,
             budget: budget.clone(),
+            inlined_from: usize::MAX,
             constants: vec![OnceCell::new(); model.nodes.len()],
             constant_points: RefCell::default(),
             pointwise: vec![Cell::new(false); model.nodes.len()],
@@ -97,6 +101,12 @@ impl<'m> Evaluator<'m> {
     /// This evaluator, which keeps what `Print` and `PrintT` write.
     pub fn printing(self) -> Self {
         Evaluator { printed: Some(RefCell::default()), ..self }
+    }
+
+    /// This evaluator, for a model whose expressions from this index on were made by inlining. A guard among them has
+    /// all its alternatives tried, as its original had, even if it has become constant.
+    pub fn with_inlined_from(self, inlined_from: usize) -> Self {
+        Evaluator { inlined_from, ..self }
     }
 
     /// What has been printed since this was last called.

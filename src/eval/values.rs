@@ -110,6 +110,7 @@ impl Evaluator<'_> {
             SelectSeq => self.selection(operands[0], operands[1], s),
             FoldSet | FoldSeq => self.fold(op, operands, s),
             ToString => Ok(self.string(&self.eval(operands[0], s)?.to_string())),
+            ChiSquare => self.chi_square(e, operands, s),
             SearchLevel => s.world.search_level.map(|level| Value::Int(level as i64)).ok_or_else(|| {
                 self.unsupported(
                     e,

@@ -181,6 +181,8 @@ pub(crate) enum Op {
     FoldSeq,
 
     ToString,
+    /// `(expected, observed, significance)`
+    ChiSquare,
     /// `(condition, message)`: TRUE, or undefined.
     Assert,
 

@@ -58,6 +58,7 @@ pub(crate) fn needed_modules(model: &Model, expr: Expr) -> impl Iterator<Item = 
         Kind::Op(Cardinality | IsFiniteSet, _) => Some("FiniteSets"),
         Kind::Op(Sequences | Len | Append | Concat | Head | Tail | SubSeq | SelectSeq, _) => Some("Sequences"),
         Kind::Op(Singleton | Merge | ToString, _) => Some("TLC"),
+        Kind::Op(ChiSquare, _) => Some("Statistics"),
         _ => None,
     })
 }

@@ -33,10 +33,6 @@ impl Cadical {
         // An input is first tried as false, so that sets in a counterexample start small.
         solver.set("phase", 0);
         solver.set("lucky", 0);
-        for o in std::env::var("OPTS").unwrap_or_default().split(',').filter_map(|o| o.split_once('=')) {
-            solver.set(o.0, o.1.parse().unwrap());
-        } //KNOB
-
         solver.connect_terminator(Watch(budget.clone()));
         Cadical { solver, cnf: Cnf::default(), budget: budget.clone(), constraint: None }
     }
@@ -46,9 +42,6 @@ impl Cadical {
     pub fn for_refutation(budget: &Budget) -> Cadical {
         let mut own = Cadical::new(budget);
         ["inprocessing", "stabilize", "walk"].into_iter().for_each(|option| _ = own.solver.set(option, 0));
-        for o in std::env::var("OPTS2").unwrap_or_default().split(',').filter_map(|o| o.split_once('=')) {
-            own.solver.set(o.0, o.1.parse().unwrap());
-        } //KNOB
         own
     }
 

@@ -269,3 +269,25 @@ fn another_next_state_action_does_not_inherit_the_fairness() {
         "VARIABLE x\nNext == x' = 7\nSpec == x = 0 /\\ [][Next]_x /\\ WF_x(Next)\nOther == x' = x\nP == <>(x = 7)";
     expect(&report(text, "SPECIFICATION Spec PROPERTY P", "explore --next Other"), "violated", "for ever");
 }
+
+/// Each fault lies 500 steps deep, where compiled plans have taken over from the evaluator.
+#[test]
+fn a_plan_fails_where_the_evaluator_does() {
+    let definitions = r"VARIABLES x, bad
+RECURSIVE CanAfter(_, _), Fits(_)
+CanAfter(n, A) == IF n = 0 THEN ENABLED A ELSE CanAfter(n - 1, A)
+Fits(k) == k = 0 \/ (10 \div k > 1 /\ Fits(k - 1))
+Divides(k) == x = 500 /\ (k = 0 \/ 10 \div k > 1) /\ UNCHANGED <<x, bad>>
+Recurs(k) == x = 500 /\ Fits(k) /\ UNCHANGED <<x, bad>>
+Init == x = 0 /\ bad = FALSE
+Inv == ~bad";
+    for step in [
+        r"x' = x /\ bad' = (x = 500 /\ CanAfter(1, x' = 0))",
+        r"x >= 0 /\ Divides(0)",
+        r"x >= 0 /\ Recurs(0)",
+        r"x = 500 /\ (\E i \in {x}, j \in {0} : j = 0 \/ 1 \div j > 0) /\ UNCHANGED <<x, bad>>",
+    ] {
+        let body = format!("{definitions}\nNext == (x < 600 /\\ x' = x + 1 /\\ bad' = bad) \\/ ({step})");
+        expect(&report(&body, "INVARIANT Inv", "explore --no-deadlock --engine explicit"), "violated", "");
+    }
+}

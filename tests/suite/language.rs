@@ -198,3 +198,13 @@ fn csp_has_indexed_connectives_and_cpeek() {
     let statuses: Vec<_> = report["assertions"].as_array().unwrap().iter().map(|own| &own["status"]).collect();
     assert_eq!(statuses, ["fails", "holds", "holds", "fails"], "{report:#}");
 }
+
+/// The first counts have a statistic of 4 with one degree of freedom, whose tail is 0.0455.
+#[test]
+fn chi_square_compares_the_tail_with_the_level() {
+    let body = r#"INSTANCE Statistics
+ASSUME ChiSquare(<<1, 1>>, <<60, 40>>, "0.04") /\ ~ChiSquare(<<1, 1>>, <<60, 40>>, "0.05")
+ASSUME ChiSquare([a |-> 2, b |-> 1], [a |-> 20, b |-> 10], "0.5")"#;
+    let report = crate::explore::report(body, "", "explore");
+    assert!(report["verdict"] == "holds" && report["warnings"] == serde_json::json!([]), "{report}");
+}

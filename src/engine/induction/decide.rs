@@ -1,6 +1,6 @@
 //! Deciding the obligations. Each case has its own solver, so no result depends on how threads are scheduled.
 
-use super::split::Cubes;
+use super::split::{Cubes, HARD};
 use super::{Case, Encoding, Goal, Hypothesis};
 use crate::base::budget::each_in_parallel;
 use crate::base::error::{Diagnostic, Error, Result};
@@ -229,7 +229,7 @@ impl Column<'_> {
                 Answer::Unsatisfiable
             } else {
                 self.announce(goal);
-                solver.solve(circuit, &[goal.failure], can_split.then_some(super::split::knob("HARD", 2000) as u32))?
+                solver.solve(circuit, &[goal.failure], can_split.then_some(HARD))?
             };
             match answer {
                 Answer::Unsatisfiable => decided.record(at, Decision::Holds),

@@ -4,7 +4,8 @@
 //! these one at a time sooner than all at once, and several solvers can share them.
 //!
 //! Soundness: a cube is only ever replaced by one cube for each disjunct of one of its literals. So the failure implies
-//! some cube, and it is impossible if they all are.
+//! some cube, and it is impossible if they all are. In unit tests the limits are tiny, so that the differential tests
+//! split their obligations.
 
 use super::Goal;
 use super::decide::{Column, Decision};
@@ -12,9 +13,12 @@ use crate::base::error::Result;
 use crate::circuit::{Circuit, Lit};
 use crate::solver::{Answer, Cadical, Solver};
 
-pub(super) fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(default)
-}
+/// An obligation is split when it has taken this many conflicts.
+pub(super) const HARD: u32 = if cfg!(test) { 1 } else { 2000 };
+/// So is a cube, and the limit doubles with each further split.
+const HARD_CUBE: u32 = if cfg!(test) { 1 } else { 500 };
+/// How many solvers share the cubes of one obligation. It does not depend on the threads, so neither does the report.
+const SOLVERS: usize = 2;
 
 /// Literals that are assumed together.
 type Cube = Vec<Lit>;
@@ -32,7 +36,7 @@ fn conquer(solver: &mut Cadical, circuit: &Circuit, cube: &[Lit], conflicts: u32
     let is_satisfiable = match solver.solve(circuit, cube, Some(conflicts))? {
         Answer::Undecided => match split(circuit, cube) {
             finer if finer.len() > 1 => {
-                return first_solved(solver, circuit, &finer, conflicts.saturating_mul(knob("GROW", 2) as u32));
+                return first_solved(solver, circuit, &finer, conflicts.saturating_mul(2));
             }
             _ => solver.is_satisfiable(circuit, cube)?,
         },
@@ -53,9 +57,9 @@ impl Cubes {
         Cubes(split(circuit, &circuit.conjuncts(failure)))
     }
 
-    /// How many solvers share them. That does not depend on the number of threads.
+    /// How many solvers share them.
     pub fn parts(&self) -> usize {
-        knob("PARTS", 2).min(self.0.len())
+        SOLVERS.min(self.0.len())
     }
 
     /// Decides one part of the obligation, with a solver of its own.
@@ -67,12 +71,8 @@ impl Cubes {
             .chain([&case.constrained, &case.taken])
             .try_for_each(|&known| solver.assert(circuit, known))?;
         let (count, parts) = (self.0.len(), self.parts());
-        let own = if knob("STRIDE", 0) == 1 {
-            Vec::from_iter(self.0.iter().skip(part).step_by(parts).cloned())
-        } else {
-            self.0[part * count / parts..(part + 1) * count / parts].to_vec()
-        };
-        match first_solved(&mut solver, circuit, &own, knob("LIMIT", 500) as u32)? {
+        let own = &self.0[part * count / parts..(part + 1) * count / parts];
+        match first_solved(&mut solver, circuit, own, HARD_CUBE)? {
             Some(cube) => column.explain(&mut solver, &cube, Some(goal)),
             None => Ok(Decision::Holds),
         }

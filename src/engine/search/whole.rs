@@ -67,10 +67,16 @@ impl Rivals<'_> {
             if budget.jobs == 1 { (solve(), compile()) } else { side_by_side(solve, compile).ok()? };
         self.can_solve &= solving.has_run_out();
         self.can_compile &= compiling.has_run_out();
-        // The memory that one engine runs out of is there again for the next.
-        let search =
-            |compiled: Compiled<'_>| compiled.search(Problem { budget: &budget.child(None), ..problem }, ANY_DEPTH);
-        solved.or_else(|| compiled.and_then(search).filter(|found| !has_given_up(found, budget)))
+        if solved.is_some() {
+            return solved;
+        }
+        // The memory that one engine runs out of is there again for the next. The compiled steps list every state of
+        // which a SYMMETRY keeps one, so there they are not sure to be faster, and get only their allowance.
+        let (listing, own) = (Meter::new(allowance), budget.child(None));
+        let own = if task.symmetry.is_some() { own.metered(&listing) } else { own };
+        let found = compiled?.search(Problem { budget: &own, ..problem }, ANY_DEPTH);
+        self.can_compile = listing.has_run_out();
+        found.filter(|found| !has_given_up(found, budget))
     }
 }
 

@@ -317,6 +317,11 @@ impl Encoder<'_> {
     fn strict(&mut self, op: Op, values: &[Sym]) -> Result<Sym> {
         let certain = |values: &[Sym]| values.iter().map(|&value| (Lit::TRUE, value)).collect::<Vec<Guarded>>();
         let lazy = match (op, values) {
+            (Op::ChiSquare, _) => {
+                return Err(self
+                    .here(Diagnostic::new("`ChiSquare` has a value only in a search of the states"))
+                    .into());
+            }
             (Op::Nat, []) => Lazy::Nat,
             (Op::Int, []) => Lazy::Int,
             (Op::Strings, []) => Lazy::Strings,

@@ -41,13 +41,15 @@ pub(super) struct Choice {
 }
 
 /// What has been worked out for one structure.
+type FreeValues = SmallVec<[Option<Element>; 4]>;
+
 #[derive(Default)]
 pub(super) struct Memo {
     domains: FxHashMap<(Term, Term), Rc<[Choice]>>,
     readings: FxHashMap<Term, Reading>,
     truths: FxHashMap<(Term, bool, Doubt), bool>,
     /// The same for a quantifier, with the values of its free variables.
-    searches: FxHashMap<(Term, bool, Doubt, SmallVec<[Option<Element>; 4]>), bool>,
+    searches: FxHashMap<(Term, bool, Doubt, FreeValues), bool>,
     /// The steps of evaluation that have not been charged yet.
     pub work: u64,
 }

@@ -42,6 +42,9 @@ pub(super) struct Lemma {
     pub binding: Vec<Term>,
 }
 
+/// The body of a lemma, its condition, and the terms that it needs or binds.
+type LemmaKey = (Term, Option<(Term, bool)>, Vec<Term>);
+
 #[derive(Default)]
 pub(super) struct Lemmas {
     pub script: Script,
@@ -52,7 +55,7 @@ pub(super) struct Lemmas {
     pub all: Vec<Lemma>,
     /// For each term, the lemmas that wait for it.
     pub waiting: FxHashMap<Term, Vec<usize>>,
-    recorded: FxHashSet<(Term, Option<(Term, bool)>, Vec<Term>)>,
+    recorded: FxHashSet<LemmaKey>,
     asserted: FxHashSet<Term>,
     /// The formulas with a quantifier that have been met, each with its polarity.
     met: FxHashSet<(Term, bool)>,

@@ -332,7 +332,7 @@ pub(super) static MODULES: &[StandardModule] = &[
     written!(community, "IOUtils", IO_UTILS),
     written!(community, "Json", JSON),
     StandardModule { partial: false, ..written!(community, "RealTime", REAL_TIME) },
-    community("Statistics", Text::Extends("Naturals"), &[plain("ChiSquare", 3, REAL)]),
+    community("Statistics", Text::Extends("Naturals"), &[op("ChiSquare", 3, Op::ChiSquare)]),
     community("SVG", Text::Empty, &[]),
     written!(community, "UndirectedGraphs", &[]),
     written!(community, "VectorClocks", &[]),

@@ -82,7 +82,7 @@ impl Group {
             .chain(task.actions.iter().map(|action| action.formula));
         let reads_order = |node: &crate::model::Node| match node.kind {
             Kind::Choose(..) => node.level > Level::Constant || !node.free.is_empty(),
-            Kind::Op(op, _) => matches!(op, Op::FoldSet | Op::ToString),
+            Kind::Op(op, _) => matches!(op, Op::FoldSet | Op::ToString | Op::ChiSquare),
             _ => false,
         };
         self.permutations.iter().all(|permutation| permutation.iter().enumerate().all(stays))

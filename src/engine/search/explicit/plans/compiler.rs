@@ -71,6 +71,8 @@ pub(super) struct Context {
 
 pub(super) struct Compiler<'a> {
     pub model: Model,
+    /// How many expressions the model had before inlining added any.
+    written: usize,
     atoms: &'a Atoms,
     pub scopes: Vec<Scope>,
     pub context: Context,
@@ -98,6 +100,7 @@ impl Plans {
     pub(super) fn new(model: &Model, atoms: &Atoms, formulas: &Formulas) -> Plans {
         let mut compiler = Compiler {
             model: model.clone(),
+            written: model.nodes.len(),
             atoms,
             scopes: std::iter::repeat_with(Scope::default).take(OUTER_SCOPES).collect(),
             context: Context { is_primed: false, runs_in: 0, next_fixed_from: NEVER, is_under_enabled: false },
@@ -303,7 +306,9 @@ impl Compiler<'_> {
             self.reads.push(smallvec![register]);
             return Some(Term::in_register(register));
         }
-        if self.is_constant(e) {
+        // A guard that only inlining has made constant still has all its alternatives tried.
+        let is_inlined_guard = mode == Mode::Guard && e.0 as usize >= self.written && self.can_branch(e);
+        if self.is_constant(e) && !is_inlined_guard {
             return Some(self.constant(e));
         }
         let mode = if self.can_branch(e) { mode } else { Mode::Value };

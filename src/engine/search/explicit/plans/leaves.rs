@@ -33,6 +33,7 @@ impl Compiler<'_> {
         let (mut reads, mut seen) = (VariableReads::default(), FxHashSet::default());
         let mut waiting = Vec::from_iter(roots.iter().map(|&root| (root, Place::Unprimed, false)));
         let mut primes_outside_enabled = false;
+        let has_unbound_names = |e: Expr| self.model.node(e).free.iter().any(|&local| self.binding(local).is_none());
         while let Some(visit @ (e, place, is_under_enabled)) = waiting.pop() {
             if !seen.insert(visit) {
                 continue;
@@ -46,8 +47,10 @@ impl Compiler<'_> {
                 Kind::Op(Op::Prime | Op::Unchanged | Op::StepOrStutter | Op::ChangingStep, operands) => operands.last(),
                 _ => None,
             };
+            // ENABLED gives an argument primed variables of its own.
+            reads.primes_names |= matches!(kind, Kind::Op(Op::Enabled, _)) && has_unbound_names(e);
             if let Some(&operand) = primed {
-                let reads_names = self.model.node(operand).free.iter().any(|&local| self.binding(local).is_none());
+                let reads_names = has_unbound_names(operand);
                 reads.primes_names |= reads_names;
                 primes_outside_enabled |= reads_names && !is_under_enabled;
                 waiting.push((operand, if is_under_enabled { place } else { Place::Primed }, is_under_enabled));

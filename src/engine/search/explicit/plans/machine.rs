@@ -131,7 +131,7 @@ impl<'p> Machine<'p> {
         let Machine { model, values, formulas, .. } = *self;
         let plans = formulas.plans.get_or_init(|| Plans::new(model, &values.atoms, formulas));
         let level = self.evaluator.search_level();
-        self.evaluator = Evaluator::new(&plans.model, self.budget);
+        self.evaluator = Evaluator::new(&plans.model, self.budget).with_inlined_from(model.nodes.len());
         self.evaluator.set_search_level(level);
         self.registers.extend_from_slice(&plans.registers[self.registers.len()..]);
         (self.plans, self.memos) = (Some(plans), Memos::new(plans.memos));

@@ -93,7 +93,7 @@ impl Compiler<'_> {
             StepOrStutter | ChangingStep => self.subscripted(operands, op == StepOrStutter, mode),
             Enabled => self.enabled(operands[0]),
             Booleans | Strings | Nat | Int | Everything | Sequences | ToString | Compose | SearchLevel | Always
-            | Eventually | LeadsTo | WeakFairness | StrongFairness => None,
+            | Eventually | LeadsTo | WeakFairness | StrongFairness | ChiSquare => None,
         }
     }
 
