@@ -100,3 +100,13 @@ Next == n' = n + 1 /\ s' = IF N > 10 THEN {} ELSE {1}
 Inv == n \in Nat /\ s \subseteq {1} /\ Some(s) \in Int \cup {Some(s)}";
     stays_unproved(body, "CONSTANT N = 2", "--unbounded");
 }
+
+#[test]
+fn a_filter_ignores_only_the_new_members_that_fail_its_test() {
+    let body = r#"CONSTANT N
+VARIABLE net
+Init == net = {}
+Next == N > 10 /\ net' = net \cup {[kind |-> "ping"], [kind |-> "ack"]}
+Inv == net \subseteq [kind : {"ping", "ack"}] /\ {m \in net : m.kind = "ack"} = {}"#;
+    stays_unproved(body, "CONSTANT N = 2", "--unbounded");
+}

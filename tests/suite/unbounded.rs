@@ -389,3 +389,13 @@ fn a_missing_assume_is_named() {
     let body = "CONSTANT K\nVARIABLE x\nInit == x = 0\nNext == x' = x + K\nInv == x \\in Nat";
     expect(body, "CONSTANT K = 2", "not-inductive", r"add `ASSUME K \\in Nat`");
 }
+
+/// The published form chooses from sets of messages, which makes it far harder than the built-in one.
+#[test]
+#[cfg_attr(not(has_corpus), ignore = "INDCHECK_CORPUS is not set")]
+fn the_published_spire_is_inductive() {
+    let corpus = std::env::var("INDCHECK_CORPUS").unwrap();
+    built_in(&format!(
+        "'{corpus}/protocols/spire/MCSpire.tla' --config '{corpus}/protocols/spire/c3v2r4.cfg' --invariant Inv"
+    ));
+}

@@ -22,8 +22,9 @@ enum Strategy {
 const USUAL: Tuning = Tuning { reluctance: 3, caution: 1, slack: 1, batch: 60 };
 
 /// In the order in which they are tried. The values were chosen by trial, on the invariants of the TLA+ examples.
-const STRATEGIES: [Strategy; 6] = [
+const STRATEGIES: [Strategy; 7] = [
     Strategy::Instances { tuning: USUAL, rounds: 60, work: 12_000_000 },
+    Strategy::Instances { tuning: Tuning { reluctance: 2, ..USUAL }, rounds: 80, work: 20_000_000 },
     Strategy::Instances { tuning: Tuning { reluctance: 1, ..USUAL }, rounds: 120, work: 45_000_000 },
     Strategy::Instances { tuning: Tuning { reluctance: 6, ..USUAL }, rounds: 150, work: 60_000_000 },
     Strategy::Quantifiers { steps: 1_000_000 },
@@ -52,7 +53,7 @@ const WORK_PER_STEP: u64 = 20;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Strategies {
     Quick = 1,
-    Brief = 3,
+    Brief = 4,
     Full = STRATEGIES.len() as isize,
 }
 
@@ -164,8 +165,8 @@ impl<'a> Prover<'a> {
                 break;
             };
             progress.tried += 1;
-            // The second strategy has the least reluctance, so no later one has more instances within reach.
-            if is_saturated && progress.tried > 2 && matches!(strategy, Strategy::Instances { .. }) {
+            // The third strategy has the least reluctance, so no later one has more instances within reach.
+            if is_saturated && progress.tried > 3 && matches!(strategy, Strategy::Instances { .. }) {
                 continue;
             }
             match self.attempt(query, strategy)? {

@@ -5,7 +5,7 @@
 use super::domains::{Plan, Plans, Source, Step};
 use super::lemmas::Lemmas;
 use super::structure::{Element, Elements, Row, Structure, compute, is_computed};
-use crate::first_order::logic::symbols::Topic;
+use crate::first_order::logic::symbols::{Meaning, Topic};
 use crate::first_order::logic::terms::{Head, Node, Sort, Tag, Term, Terms};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -40,9 +40,9 @@ pub(super) struct Choice {
     pub entry: Option<Term>,
 }
 
-/// What has been worked out for one structure.
 type FreeValues = SmallVec<[Option<Element>; 4]>;
 
+/// What has been worked out for one structure.
 #[derive(Default)]
 pub(super) struct Memo {
     domains: FxHashMap<(Term, Term), Rc<[Choice]>>,
@@ -265,10 +265,26 @@ impl<'a> Evaluator<'a> {
                 Head::AtMost => doubt == Doubt::Holds,
                 Head::Mention => !truth,
                 Head::Equal if doubt == Doubt::FailsEvenIfNegative => false,
+                Head::Equal if doubt == Doubt::Fails && operands.iter().any(|&it| self.lacks_choice(it)) => false,
                 _ => !truth || doubt == Doubt::Holds,
             },
             Err(_) if truth || is_computed(head) || head == Head::BoolOf => false,
             Err(readings) => self.matching(head, &readings).all(|row| row.result == Element::Bool(false)),
+        }
+    }
+
+    /// Whether the term reads a CHOOSE that has no value only because nothing has mentioned it. Its axiom may well make
+    /// that value equal to another.
+    fn lacks_choice(&mut self, term: Term) -> bool {
+        let terms = self.terms;
+        match terms.node(term) {
+            Node::Apply(Head::Symbol(own), operands) if matches!(terms.symbol(*own).meaning, Meaning::Choice) => {
+                self.read_all(operands).is_ok() && self.read(term) == Reading::Absent
+            }
+            Node::Apply(Head::Apply | Head::IntOf | Head::Wrap(_) | Head::Add, operands) => {
+                operands.iter().any(|&operand| self.lacks_choice(operand))
+            }
+            _ => false,
         }
     }
 

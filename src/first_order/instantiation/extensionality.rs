@@ -4,8 +4,10 @@ use super::Instantiation;
 use super::evaluation::{Doubt, Memo};
 use super::selection::{Addition, Offers};
 use super::structure::Element;
+use crate::first_order::logic::symbols::Meaning;
 use crate::first_order::logic::terms::{Head, Sort, Tag, Term, Terms};
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 /// The cost beyond their generation for two terms that no equation compares, but that stand in the same place.
 const UNCOMPARED: u32 = 3;
@@ -17,7 +19,12 @@ impl Instantiation<'_> {
         let compared = self.structure.unequal.iter().map(|&pair| (pair, 1));
         let uncompared = if offers.limit >= UNCOMPARED { self.in_same_places() } else { Vec::new() };
         let pairs: Vec<_> = compared.chain(uncompared.into_iter().map(|pair| (pair, UNCOMPARED))).collect();
+        let records = self.records();
         for (pair, delay) in pairs {
+            // The axioms of their constructors settle whether two records are equal.
+            if pair.iter().all(|term| self.structure.known.get(term).is_some_and(|value| records.contains(value))) {
+                continue;
+            }
             let cost = pair.iter().filter_map(|&term| self.lemmas.generation(term)).max().unwrap_or(0) + delay;
             let tag = match pair.map(|term| self.structure.known.get(&term)) {
                 [Some(&Element::Value(a @ (Tag::Set | Tag::Function), _)), Some(&Element::Value(b, _))] if a == b => a,
@@ -31,6 +38,16 @@ impl Instantiation<'_> {
                 }
             }
         }
+    }
+
+    fn records(&self) -> FxHashSet<Element> {
+        let is_constructor = |head: &Head| matches!(head, Head::Symbol(own) if matches!(self.terms.symbol(*own).meaning, Meaning::Record(_)));
+        self.structure
+            .heads()
+            .filter(is_constructor)
+            .flat_map(|head| self.structure.rows(head))
+            .map(|row| row.result)
+            .collect()
     }
 
     /// Pairs of different sets or functions that are members, keys or arguments in the same place.

@@ -35,6 +35,8 @@ pub(super) enum Addition {
 /// The lemmas that a round may add.
 pub(super) struct Offers {
     all: Vec<(u32, Addition)>,
+    /// Those that are added whatever they cost.
+    along: Vec<(u32, Addition)>,
     /// The highest cost that is still of interest.
     pub limit: u32,
     slack: u32,
@@ -141,7 +143,7 @@ impl Instantiation<'_> {
     /// Tells whether there were any.
     pub(super) fn add_broken_lemmas(&mut self, budget: &Budget) -> Result<bool> {
         let (mut memo, mut universal) = (Memo::default(), self.structure.universal.clone());
-        let mut offers = Offers { all: Vec::new(), limit: HIGHEST_COST, slack: self.tuning.slack };
+        let mut offers = Offers { all: Vec::new(), along: Vec::new(), limit: HIGHEST_COST, slack: self.tuning.slack };
         universal.sort_by_key(|quantifier| self.lemmas.slots.get(quantifier).map(|rank| rank.earliest.max(rank.delay)));
         self.offer_axioms(&mut offers);
         for doubt in [Doubt::Holds, Doubt::Fails, Doubt::FailsEvenIfNegative] {
@@ -154,7 +156,7 @@ impl Instantiation<'_> {
         self.offer_defined_terms(&universal, &mut offers);
         self.offer_counting(&mut offers, &mut memo);
         self.offer_extensionality(&mut offers, &mut memo);
-        let Offers { mut all, limit, .. } = offers;
+        let Offers { mut all, along, limit, .. } = offers;
         all.retain(|offer| offer.0 <= limit);
         all.sort_by_key(|offer| offer.0);
         self.spare_witnesses(&mut all);
@@ -165,7 +167,7 @@ impl Instantiation<'_> {
             all.len()
         );
         let expanded = self.lemmas.expanded.len();
-        for (cost, addition) in all.into_iter().take(self.tuning.batch) {
+        for (cost, addition) in all.into_iter().take(self.tuning.batch).chain(along) {
             self.add(cost, addition, limit, &mut memo);
             budget.spend(std::mem::take(&mut memo.work))?;
         }
@@ -235,10 +237,12 @@ impl Instantiation<'_> {
                     let generation = self.lemmas.generation(row.term).unwrap_or(0);
                     let cost = match topic {
                         Topic::Unfolding => generation,
-                        Topic::Domain if self.structure.row(Head::Domain, &[row.result]).is_some() => {
-                            generation.saturating_sub(1)
+                        // It names no witness, so it goes along with any round and holds none up.
+                        Topic::Domain => {
+                            let is_read = self.structure.row(Head::Domain, &[row.result]).is_some();
+                            offers.along.extend(is_read.then_some((generation, Addition::Axioms(row.term, topic))));
+                            continue;
                         }
-                        Topic::Domain => continue,
                         Topic::Members if is_read() => generation.saturating_sub(1),
                         Topic::Members => generation + 2 * RARE,
                         // Only extensionality and counting need the types of the sets and functions in a message.
@@ -323,7 +327,7 @@ impl Instantiation<'_> {
                 }
             }
             Node::Forall { .. } if truth => {
-                let mut offers = Offers { all: Vec::new(), limit, slack: self.tuning.slack };
+                let mut offers = Offers { all: Vec::new(), along: Vec::new(), limit, slack: self.tuning.slack };
                 self.offer_instances(formula, doubt, MOST_NESTED, &mut offers, memo);
                 offers.all.into_iter().for_each(|(cost, addition)| self.add(cost, addition, limit, memo));
             }

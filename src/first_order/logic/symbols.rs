@@ -36,6 +36,8 @@ pub(in crate::first_order) enum Meaning {
     Unknown,
     /// An integer that is never negative.
     Length,
+    /// A CHOOSE.
+    Choice,
     /// The record or tuple that has its operands under these keys.
     Record(Vec<Term>),
     /// Whether a value can be made by this symbol, which is a `Record`.

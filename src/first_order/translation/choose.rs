@@ -6,7 +6,7 @@ use super::scope::Scope;
 use super::value::{Set, Val};
 use crate::base::error::Result;
 use crate::base::value::Value;
-use crate::first_order::logic::symbols::Topic;
+use crate::first_order::logic::symbols::{Meaning, Topic};
 use crate::first_order::logic::terms::{Head, Node, Sort, Term};
 use crate::model::{Bound, Expr, Kind};
 use indexmap::IndexSet;
@@ -33,6 +33,7 @@ impl Translator<'_> {
         let (chosen, new) = self.object("choose", &[x], &[condition], Sort::Value);
         let Some(symbol) = new else { return Ok(Val::Term(chosen)) };
         self.terms.symbol_mut(symbol).is_constant = self.terms.is_rigid(chosen);
+        self.terms.symbol_mut(symbol).meaning = Meaning::Choice;
         // By substitution, so that it is an instance of the condition even where that is undefined.
         let possible = self.some_member(&set, |this, member| this.instance(condition, x, member))?;
         let satisfied = self.terms.substitute(condition, x, chosen);

@@ -64,7 +64,9 @@ impl Translator<'_> {
             }
             Kind::Choose(bound, body) => self.choose(bound, *body, scope)?,
             Kind::Filter(bound, body) => {
-                Set::Filter(self.value(bound.set, scope)?, rule(std::slice::from_ref(bound), body)).into()
+                let base = self.value(bound.set, scope)?;
+                Set::Filter(self.without_rejected(&base, bound, *body, scope), rule(std::slice::from_ref(bound), body))
+                    .into()
             }
             Kind::Image(bounds, body) => Set::Image(rule(bounds, body)).into(),
             Kind::Function(bounds, body) => {

@@ -184,6 +184,12 @@ impl Translator<'_> {
             (self.in_domain(&Val::Term(record), &Val::Term(key))?, self.contains(&key_set, &Val::Term(key))?);
         let domain = self.terms.equal(is_key, is_listed);
         self.terms.axiom(Topic::Domain, record, domain);
+        // These instances are nearly always the ones that are wanted.
+        for key in keys {
+            let key = self.literal(key);
+            let has_key = self.in_domain(&Val::Term(record), &key)?;
+            self.terms.axiom(Topic::Domain, record, has_key);
+        }
         let facts = self.terms.and(facts);
         self.terms.axiom(Topic::Basic, record, facts);
 

@@ -1,12 +1,31 @@
 //! Questions about sets: membership and inclusion.
 
 use super::Translator;
-
+use super::scope::Scope;
 use super::value::{Set, Val, keys};
 use crate::base::error::Result;
 use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
+use crate::model::{Bound, Expr};
 
 impl Translator<'_> {
+    /// The base of a filter, without the listed members of a union that evidently fail its test. A filter for one kind of
+    /// message is then the same formula before and after a step that sends another kind.
+    ///
+    /// Soundness: the filter has the same members. Its well-definedness conditions are made from the whole base.
+    pub(super) fn without_rejected(&mut self, base: &Val, bound: &Bound, test: Expr, scope: &Scope) -> Val {
+        let Val::Set(form) = base else { return base.clone() };
+        let Set::Union(rest, Val::Set(added)) = &**form else { return base.clone() };
+        let is_rejected = |item: &Val| {
+            let passes = self.bind(&bound.pattern, item, scope).and_then(|scope| self.formula(test, &scope));
+            matches!(passes, Ok(Term::FALSE))
+        };
+        let Set::Listed(items) = &**added else { return base.clone() };
+        match items.iter().all(is_rejected) {
+            true => self.without_rejected(rest, bound, test, scope),
+            false => base.clone(),
+        }
+    }
+
     /// `x \in set`, rewritten by the form of the set.
     pub(super) fn contains(&mut self, set: &Val, x: &Val) -> Result<Term> {
         self.tick()?;
