@@ -91,7 +91,8 @@ impl<'a> Encoding<'a> {
         Encoding::reduced(problem, hypothesis, cover, effort, &[])
     }
 
-    fn reduced(
+    /// Encodes one of the instances of an action that differ only by a permutation within the `classes`.
+    pub fn reduced(
         problem: Problem<'a>,
         hypothesis: &'a Hypothesis,
         cover: Cover<'_>,

@@ -21,6 +21,8 @@ use rustc_hash::FxHashSet;
 
 /// How many states are explored from one that joins the table.
 const ONWARD: usize = 100;
+/// The least number of counterexamples between two siftings. The gap grows, so that they take a fixed share of the work.
+const SIFTING: u64 = 10;
 /// How many lemmas a progress report shows.
 const SHOWN: usize = 8;
 
@@ -74,6 +76,8 @@ pub(super) struct Learning<'a> {
     /// The states that no lemma could exclude.
     pub inseparable: Vec<SharedState>,
     pub counterexamples: u64,
+    /// After how many of those the lemmas are sifted again.
+    next_sifting: u64,
 }
 
 impl<'a> Learning<'a> {
@@ -99,6 +103,7 @@ impl<'a> Learning<'a> {
             found: Vec::new(),
             inseparable: Vec::new(),
             counterexamples: 0,
+            next_sifting: SIFTING,
         }
     }
 
@@ -171,6 +176,12 @@ impl<'a> Learning<'a> {
     /// Learns until the invariant is inductive or `may_go_on` says no.
     pub fn run(&mut self, limits: Limits, may_go_on: &dyn Fn() -> bool) -> Result<End> {
         while may_go_on() {
+            if self.counterexamples >= self.next_sifting {
+                self.next_sifting = self.counterexamples + (self.counterexamples / 3).max(SIFTING);
+                if self.sift()? {
+                    return Ok(End::Proved);
+                }
+            }
             let failure = match self.obligations.establish(self.vocabulary, &self.aims, &self.current)? {
                 Ok(needed) => {
                     self.current.retain(|id| needed.contains(id));
@@ -187,6 +198,22 @@ impl<'a> Learning<'a> {
             self.show_progress();
         }
         Ok(End::OutOfWork)
+    }
+
+    /// Looks for a proof among the lemmas as they are, in the manner of Houdini. A poor lemma can get into a support where
+    /// others would serve, and would then call for more and more of its kind.
+    fn sift(&mut self) -> Result<bool> {
+        let mut kept = self.current.clone();
+        loop {
+            match self.obligations.establish(self.vocabulary, &self.aims, &kept)? {
+                Ok(needed) => {
+                    self.current.retain(|id| needed.contains(id));
+                    return Ok(true);
+                }
+                Err(failure) if self.aims.contains(&failure.id) => return Ok(false),
+                Err(failure) => kept.remove(&failure.id),
+            };
+        }
     }
 
     fn show_progress(&self) {

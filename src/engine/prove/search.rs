@@ -4,7 +4,7 @@
 //! rounds. In each, one thread learns while another samples, both for a fixed amount of work, so the result does not
 //! depend on the number of threads.
 
-use super::atoms::{self, Material, Sorts, Tier};
+use super::atoms::{self, Atom, Material, Meaning, Sorts, Tier};
 use super::earlier::Given;
 use super::learning::{End, Learned, Learning};
 use super::obligations::Obligations;
@@ -20,9 +20,10 @@ use crate::circuit::Lit;
 use crate::engine::Problem;
 use crate::engine::induction::{Cover, Encoding, Hypothesis, InferredTypes};
 use crate::engine::search::shortest_failure;
+use crate::engine::symmetry::interchangeable_with;
 use crate::eval::Evaluator;
 use crate::finite::Effort;
-use crate::model::{Expr, Model, Task};
+use crate::model::{Conjunct, Expr, Model, Task};
 use crate::outcome::{ObligationKind, Outcome, Verdict};
 use crate::solver::Answer;
 use std::borrow::Cow;
@@ -174,12 +175,16 @@ impl<'a> Search<'a> {
             let window = Window::open(&mut model, &self.hypothesis, size);
             let formulas = [atoms::formulas_of(task), vec![task.init.formula]].concat();
             let sorts = Sorts::of(&mut model, &window, &formulas, budget);
-            let (mut pool, sampling) = (Pool::default(), &self.soft_budget.metered(&Meter::new(FIRST_WORK)));
-            match pool
-                .grow(&Steps::new(Problem { model: &model, task, budget: sampling, settings }, &window), FIRST_STATES)
-            {
-                Ok(_) | Err(Error::GaveUp(_)) => {}
-                Err(error) => return Err(error),
+            let mut pool = Pool::default();
+            // Init may have to sift a large set before it gives its first state.
+            for work in [FIRST_WORK, 16 * FIRST_WORK] {
+                let sampling = &self.soft_budget.metered(&Meter::new(work));
+                let steps = Steps::new(Problem { model: &model, task, budget: sampling, settings }, &window);
+                match pool.grow(&steps, FIRST_STATES) {
+                    Ok(_) => break,
+                    Err(Error::GaveUp(_)) => {}
+                    Err(error) => return Err(error),
+                }
             }
             let workspace = Workspace {
                 model,
@@ -233,9 +238,23 @@ impl<'a> Search<'a> {
         Err(Error::GaveUp(why.at(self.problem.model.sources.position(types.span)).help(help)))
     }
 
-    fn encoding<'e>(&'e self, problem: Problem<'e>, longest: usize) -> Result<Encoding<'e>> {
+    /// With symmetry reduction within the `classes`, unless something depends on the order of their members.
+    fn encoding<'e>(&'e self, problem: Problem<'e>, longest: usize, classes: &[Vec<Value>]) -> Result<Encoding<'e>> {
         let level = (1 + self.growth).max(if longest > 4 { 2 } else { 1 }).min(Effort::HIGHEST_LEVEL);
-        Encoding::covering(problem, &self.hypothesis, Cover::Widest, Effort { level, integers: false })
+        let effort = Effort { level, integers: false };
+        let encoding = Encoding::reduced(problem, &self.hypothesis, Cover::Widest, effort, classes)?;
+        let is_exact = classes.is_empty() || !encoding.encoder.approximations().reads_order();
+        if is_exact { Ok(encoding) } else { self.encoding(problem, longest, &[]) }
+    }
+
+    /// The classes of model values that neither the task nor an atom tells apart.
+    fn symmetry<'t>(&self, problem: Problem<'_>, atoms: impl Iterator<Item = &'t Atom>) -> Vec<Vec<Value>> {
+        let formula = |atom: &Atom| match atom.meaning {
+            Meaning::Formula(formula, _) => Some(Conjunct { formula, ..problem.task.init.clone() }),
+            Meaning::Quorum(_) => None,
+        };
+        let formulas: Vec<Conjunct> = atoms.filter_map(formula).chain(self.hypothesis.conjuncts.clone()).collect();
+        interchangeable_with(problem, &formulas)
     }
 
     /// One stage. Whatever its end, the workspace has its lemmas afterwards.
@@ -254,7 +273,8 @@ impl<'a> Search<'a> {
 
         let (problem, translation) = (Problem { model, task, settings, budget }, Meter::new(u64::MAX));
         let encoding_budget = budget.metered(&translation);
-        let mut encoding = self.encoding(Problem { budget: &encoding_budget, ..problem }, window.longest)?;
+        let classes = self.symmetry(problem, vocabulary.atoms.iter().chain(&atoms));
+        let mut encoding = self.encoding(Problem { budget: &encoding_budget, ..problem }, window.longest, &classes)?;
         let is_partial = window.is_partial() || !encoding.encoder.approximations().can_prove();
         atoms::select(problem, &mut encoding, &translation, vocabulary, atoms, stage.ground_atoms)?;
         vocabulary.atoms.iter().for_each(|atom| tracing::trace!("atom of weight {}: {}", atom.weight, atom.key));
@@ -364,7 +384,7 @@ impl<'a> Search<'a> {
 
     /// For each claim, whether it is true in every well-typed state that satisfies the goals.
     fn follow_from_goals(&self, problem: Problem<'_>, claims: &[Expr], longest: usize) -> Result<Vec<bool>> {
-        let mut encoding = self.encoding(problem, longest)?;
+        let mut encoding = self.encoding(problem, longest, &[])?;
         let Some(case) = encoding.cases.iter().rfind(|case| case.kind != ObligationKind::Init) else {
             return Ok(Vec::new());
         };

@@ -143,11 +143,16 @@ impl Window {
         self.stand_ins.get(&expr)
     }
 
-    /// A new node for `low..high` that is written as `Nat`.
-    pub fn naturals(&mut self, model: &mut Model, low: i64, high: i64) -> Expr {
-        let kind = range(model, low, high);
-        let expr = model.add(kind, Span::default());
-        self.stand_ins.insert(expr, Kind::Op(Op::Nat, Vec::new()));
+    /// A new node for `0..high` that is written as `Nat`, or without zero for `1..high` and `Nat \ {0}`.
+    pub fn naturals(&mut self, model: &mut Model, has_zero: bool, high: i64) -> Expr {
+        let (kind, mut written) = (range(model, i64::from(!has_zero), high), Kind::Op(Op::Nat, Vec::new()));
+        let mut add = |kind| model.add(kind, Span::default());
+        if !has_zero {
+            let zero = add(Kind::Literal(Value::Int(0)));
+            written = Kind::Op(Op::Difference, vec![add(written), add(Kind::Op(Op::SetOf, vec![zero]))]);
+        }
+        let expr = add(kind);
+        self.stand_ins.insert(expr, written);
         expr
     }
 

@@ -6,9 +6,10 @@ use super::quantifiers::{Guarded, MOST_ITEMS};
 use super::scope::Scope;
 use super::value::{Function, Rule, Set, Val};
 use crate::base::error::Result;
+use crate::base::value::Value;
 use crate::first_order::logic::symbols::{Meaning, Topic};
 use crate::first_order::logic::terms::{Head, Sort, Tag, Term};
-use crate::model::{Bound, Expr, Kind, Op};
+use crate::model::{Bound, Expr, Kind, Level, Op};
 
 /// What a member of a set, or an item of a sequence, adds to a sum.
 pub(super) type Summand<'s, 'm> = dyn FnMut(&mut Translator<'m>, &Val) -> Result<Term> + 's;
@@ -84,6 +85,26 @@ impl<'m> Translator<'m> {
             self.counted.push(set.clone());
         }
         self.size_of_object(set)
+    }
+
+    /// The `S` of `Cardinality(S) <= 1` or `Cardinality(S) < 2`. Where that is defined it says that any two members are
+    /// equal, which is far easier to prove, unless the model also counts a set of the state in another way.
+    pub(super) fn at_most_one(&self, e: Expr) -> Option<Expr> {
+        let model = self.model;
+        let counted = |e: Expr| match model.kind(e) {
+            Kind::Op(Op::Cardinality, set) if model.node(e).level > Level::Constant => set.first().copied(),
+            _ => None,
+        };
+        let compared = |e: Expr| match model.kind(e) {
+            Kind::Op(op @ (Op::LessEq | Op::Less), sides) => {
+                let limit = Value::Int(if *op == Op::Less { 2 } else { 1 });
+                counted(sides[0]).filter(|_| matches!(model.kind(sides[1]), Kind::Literal(own) if *own == limit))
+            }
+            _ => None,
+        };
+        let all = || (0..model.nodes.len() as u32).map(Expr);
+        let is_only_use = |_: &Expr| all().filter_map(counted).count() == all().filter_map(compared).count();
+        compared(e).filter(|_| !self.has_arbitrary_values).filter(is_only_use)
     }
 
     fn size_of_object(&mut self, set: &Val) -> Result<Term> {

@@ -140,6 +140,10 @@ impl Translator<'_> {
                 let (a, b) = (truth(self, a)?, truth(self, b)?);
                 self.terms.equal(a, b)
             }
+            (Op::LessEq | Op::Less, _) if let Some(set) = self.at_most_one(e) => {
+                let set = self.value(set, scope)?;
+                self.every_member(&set, |this, x| this.every_member(&set, |this, y| this.equal(x, y)))?
+            }
             (Op::Assert, _) => Term::TRUE,
             (Op::Unchanged, &[inner]) => self.is_unchanged(inner, scope)?,
             (Op::StepOrStutter, [action, subscript]) => {

@@ -175,7 +175,7 @@ impl AtomCollector<'_> {
         let (low, (greatest, is_infinite)) = (numbers.next()?, self.sorts.naturals);
         let high = numbers.next_back().unwrap_or(low);
         if self.sorts.classes.is_unbounded(class) && high.max(greatest) <= MOST_NUMBERS {
-            let set = self.window.naturals(self.model, 0, high.max(greatest));
+            let set = self.window.naturals(self.model, true, high.max(greatest));
             return Some(self.range_sort(set, class, (0, high.max(greatest)), is_infinite, "n"));
         }
         (3..MOST_NUMBERS).contains(&(high - low)).then(|| {
@@ -190,7 +190,7 @@ impl AtomCollector<'_> {
         let is_infinite = self.window.cuts_sequences();
         let last = if is_infinite { longest.max(self.window.longest) } else { longest } as i64;
         let set = if is_infinite {
-            self.window.naturals(self.model, 1, last)
+            self.window.naturals(self.model, false, last)
         } else {
             let set = range(self.model, 1, last);
             self.add(set)
