@@ -132,3 +132,85 @@ Safe == ~alarm";
         );
     }
 }
+
+#[test]
+fn a_sum_is_found_although_a_failing_step_reads_few_of_its_terms() {
+    let body = r"
+EXTENDS Naturals
+CONSTANTS Account, Total
+VARIABLES held, sent
+TypeOK == held \in [Account -> 0..Total] /\ sent \in [Account -> 0..Total]
+Init == \E rich \in Account : held = [a \in Account |-> IF a = rich THEN Total ELSE 0] /\ sent = [a \in Account |-> 0]
+Send(a, b) == \E n \in 1..held[a] : held' = [held EXCEPT ![a] = @ - n] /\ sent' = [sent EXCEPT ![b] = @ + n]
+Take(a) == held' = [held EXCEPT ![a] = @ + sent[a]] /\ sent' = [sent EXCEPT ![a] = 0]
+Next == \E a \in Account : Take(a) \/ \E b \in Account : Send(a, b)
+Safe == TypeOK";
+    let found = proved(&folder(body, "CONSTANTS Account = {x1, x2, x3} Total = 4"));
+    assert!(matches!(lemmas(&found)[..], [only] if only.contains("SumOfValues")), "{found}");
+}
+
+#[test]
+fn the_constant_of_an_equation_comes_from_the_initial_values() {
+    // With these constants, the processes outside are `free + Permits` by chance.
+    let body = r#"
+EXTENDS Naturals, FiniteSets
+CONSTANTS Proc, Permits
+ASSUME Permits \in Nat /\ IsFiniteSet(Proc)
+VARIABLES pc, free
+TypeOK == pc \in [Proc -> {"out", "granted", "in"}] /\ free \in Nat
+Init == pc = [p \in Proc |-> "out"] /\ free = Permits
+Go(p, from, to) == pc[p] = from /\ pc' = [pc EXCEPT ![p] = to]
+Next == \E p \in Proc : \/ Go(p, "out", "granted") /\ free > 0 /\ free' = free - 1
+                        \/ Go(p, "granted", "in") /\ UNCHANGED free
+                        \/ Go(p, "in", "out") /\ free' = free + 1
+Safe == Cardinality({p \in Proc : pc[p] = "in"}) <= Permits"#;
+    if z3().is_some() {
+        let finished =
+            indcheck(folder(body, "CONSTANTS Proc = {x1, x2, x3, x4} Permits = 2").path(), "prove M --unbounded");
+        assert_eq!(finished.code, 0, "{}", finished.stdout);
+    }
+}
+
+#[test]
+fn a_bound_that_the_samples_nearly_reach_is_a_named_constant() {
+    let body = r"
+EXTENDS Naturals
+CONSTANT Most
+VARIABLES black, white
+TypeOK == black \in 0..Most /\ white \in 0..Most
+Init == TypeOK /\ black + white < Most
+Next == white > 1 /\ white' = white - 2 /\ black' = black + 1
+Safe == TypeOK";
+    has_lemma_with(body, "CONSTANT Most = 40", &["black + white <= Most"]);
+}
+
+#[test]
+fn at_most_one_member_is_decided_for_every_size() {
+    let overlap = r"ASSUME \A Q, R \in Quorum : Q \subseteq Node /\ Q \cap R # {}";
+    let election = ELECTION.replace(r"\A c, d \in leaders : c = d", "Cardinality(leaders) <= 1");
+    for (assumed, code) in [(overlap, 0), ("", 1)].into_iter().filter(|_| z3().is_some()) {
+        let folder = folder(&format!("EXTENDS Naturals, FiniteSets{election}\n{assumed}"), MAJORITIES);
+        let finished = indcheck(folder.path(), "prove M --unbounded");
+        assert_eq!(finished.code, code, "{}", finished.stdout);
+    }
+}
+
+#[test]
+fn rafts_election_safety_is_proved_for_every_size() {
+    let raft = include_str!("../../examples/Raft/Raft.tla");
+    let body = raft.split_once('\n').and_then(|text| text.1.split_once("\nWasReached")).unwrap().0;
+    if z3().is_some() {
+        let folder = folder(&format!("{body}\nSafe == ElectionSafety"), "CONSTANT Server = {x1, x2, x3}");
+        let finished = indcheck(folder.path(), "prove M --unbounded");
+        assert_eq!(finished.code, 0, "{}", finished.stdout);
+    }
+}
+
+#[test]
+#[cfg_attr(not(has_corpus), ignore = "INDCHECK_CORPUS is not set")]
+fn a_proof_is_sifted_from_among_poor_lemmas() {
+    let corpus = std::env::var_os("INDCHECK_CORPUS").expect("INDCHECK_CORPUS is not set");
+    let folder = std::path::Path::new(&corpus).join("strengthen/MongoLoglessDynamicRaft");
+    let report = indcheck(&folder, "prove Strengthen --invariant Goal --format json").json();
+    assert!(report["verdict"] == "holds" && lemmas(&report["strengthening"]).len() <= 10, "{}", report["message"]);
+}

@@ -2,7 +2,7 @@
 //!
 //! Each counterexample to induction is excluded by a cheap lemma that is true in all states of the table. If there is
 //! none, every inductive invariant made of such lemmas contains that state and so its successor. Both join the table,
-//! and the lemmas that they break are dropped.
+//! and the lemmas that they break are dropped. From time to time the lemmas are sifted for a subset that is a proof.
 
 use super::atoms::{Meaning, Role};
 use super::cube::{Cube, Literal};

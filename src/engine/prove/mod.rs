@@ -361,7 +361,12 @@ impl Proof<'_> {
                 outcome.message =
                     format!("Proved{sizes} with {count}: all {} obligations hold.", outcome.obligations.len())
             }
-            Verdict::Unknown | Verdict::Error => {}
+            // The search could encode the model, so the lemmas are to blame, and not the user's input.
+            Verdict::Error => {
+                (outcome.verdict, outcome.message) =
+                    (Conclusion::UNKNOWN, format!("Unknown: the check could not decide the invariant with {count}."));
+            }
+            Verdict::Unknown => {}
         }
         // What was asked for stays in any case, and so do the lemmas that the search could not do without.
         outcome.proof_graph.iter_mut().for_each(|graph| graph.unneeded.clear());

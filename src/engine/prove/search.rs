@@ -4,7 +4,7 @@
 //! rounds. In each, one thread learns while another samples, both for a fixed amount of work, so the result does not
 //! depend on the number of threads.
 
-use super::atoms::{self, Atom, Material, Meaning, Sorts, Tier};
+use super::atoms::{self, Atom, Form, Material, Meaning, Sorts, Tier};
 use super::earlier::Given;
 use super::learning::{End, Learned, Learning};
 use super::obligations::Obligations;
@@ -23,7 +23,7 @@ use crate::engine::search::shortest_failure;
 use crate::engine::symmetry::interchangeable_with;
 use crate::eval::Evaluator;
 use crate::finite::Effort;
-use crate::model::{Conjunct, Expr, Model, Task};
+use crate::model::{Conjunct, Expr, Kind, Level, Model, Op, Task};
 use crate::outcome::{ObligationKind, Outcome, Verdict};
 use crate::solver::Answer;
 use std::borrow::Cow;
@@ -78,6 +78,8 @@ pub(super) struct Search<'a> {
     growth: u32,
     /// When this ends, no new work starts. It ends before the problem's budget does, so that there is time to report.
     soft_budget: &'a Budget,
+    /// Whether to use symmetry reduction. It over-approximates where a step is undefined, so it ends when a stage is stuck.
+    reduces: bool,
     pub counterexamples: u64,
     /// Whether the search saw only some of the states of the instance.
     pub is_partial: bool,
@@ -102,7 +104,17 @@ impl<'a> Search<'a> {
     pub fn new(problem: Problem<'a>, given: &'a Given, growth: u32, soft_budget: &'a Budget) -> Result<Self> {
         let mut model = Cow::Borrowed(problem.model);
         let hypothesis = Hypothesis::of(problem, &mut model)?;
-        Ok(Search { problem, model, hypothesis, given, growth, soft_budget, counterexamples: 0, is_partial: false })
+        Ok(Search {
+            problem,
+            model,
+            hypothesis,
+            given,
+            growth,
+            soft_budget,
+            reduces: true,
+            counterexamples: 0,
+            is_partial: false,
+        })
     }
 
     /// Runs the stages in turn, until one finds a proof or a violation.
@@ -125,7 +137,10 @@ impl<'a> Search<'a> {
                     self.check_types(&workspace.model, &state)?;
                     work = u64::MAX;
                 }
-                Ok(End::Stuck(state)) => escapes.push(state),
+                Ok(End::Stuck(state)) => {
+                    escapes.push(state);
+                    self.reduces = false;
+                }
                 Ok(End::OutOfWork) => {}
                 Err(Error::GaveUp(why)) => tracing::debug!("the stage gave up: {}", why.message),
                 Err(error) => return Err(error),
@@ -242,18 +257,30 @@ impl<'a> Search<'a> {
     fn encoding<'e>(&'e self, problem: Problem<'e>, longest: usize, classes: &[Vec<Value>]) -> Result<Encoding<'e>> {
         let level = (1 + self.growth).max(if longest > 4 { 2 } else { 1 }).min(Effort::HIGHEST_LEVEL);
         let effort = Effort { level, integers: false };
-        let encoding = Encoding::reduced(problem, &self.hypothesis, Cover::Widest, effort, classes)?;
-        let is_exact = classes.is_empty() || !encoding.encoder.approximations().reads_order();
-        if is_exact { Ok(encoding) } else { self.encoding(problem, longest, &[]) }
+        let mut encoding = Encoding::reduced(problem, &self.hypothesis, Cover::Widest, effort, classes)?;
+        if !classes.is_empty() && encoding.encoder.approximations().reads_order() {
+            return self.encoding(problem, longest, &[]);
+        }
+        // The encoder would take a sum, like any fold, to depend on that order, and so to be possibly undefined.
+        encoding.encoder = encoding.encoder.up_to_symmetry(&[]);
+        Ok(encoding)
     }
 
-    /// The classes of model values that neither the task nor an atom tells apart.
+    /// The classes of model values that neither the task nor an atom can tell apart.
     fn symmetry<'t>(&self, problem: Problem<'_>, atoms: impl Iterator<Item = &'t Atom>) -> Vec<Vec<Value>> {
-        let formula = |atom: &Atom| match atom.meaning {
-            Meaning::Formula(formula, _) => Some(Conjunct { formula, ..problem.task.init.clone() }),
-            Meaning::Quorum(_) => None,
+        let (model, mut formulas) = (problem.model, self.hypothesis.conjuncts.clone());
+        let may_read_order = |part: &Expr| {
+            let node = model.node(*part);
+            matches!(node.kind, Kind::Choose(..) | Kind::Op(Op::FoldSet, _))
+                && (node.level > Level::Constant || !node.free.is_empty())
         };
-        let formulas: Vec<Conjunct> = atoms.filter_map(formula).chain(self.hypothesis.conjuncts.clone()).collect();
+        for atom in atoms {
+            let Meaning::Formula(formula, _) = atom.meaning else { continue };
+            if !self.reduces || atom.form != Form::Linear && model.reachable(formula).iter().any(may_read_order) {
+                return Vec::new();
+            }
+            formulas.push(Conjunct { formula, ..problem.task.init.clone() });
+        }
         interchangeable_with(problem, &formulas)
     }
 

@@ -10,7 +10,7 @@ use crate::base::source::Span;
 use crate::base::value::Value;
 use crate::engine::prove::pool::SharedState;
 use crate::eval::Evaluator;
-use crate::model::{Bound, DefId, Definition, Expr, Kind, Level, Local, Model, Op, Origin, Pattern};
+use crate::model::{Bound, DefId, Definition, Expr, Kind, Level, Local, Model, Op, Origin, Pattern, written_parts};
 use indexmap::IndexSet;
 
 /// The name of the operator that adds up the values of a function. A module that uses it has to define it.
@@ -30,13 +30,15 @@ struct Quantity {
     parameters: Vec<(Local, usize)>,
     /// Whether it counts the nodes that pass a test, or is 1 where a flag is set.
     is_count: bool,
+    /// A constant expression for its initial value, with that value.
+    start: Option<(Expr, i128)>,
 }
 
 /// A quantity with its value at each point.
 type Column = (Quantity, Vec<i128>);
 
 impl AtomCollector<'_> {
-    pub fn fit_arithmetic(&mut self, leaves: &[Leaf], formulas: &[Expr]) {
+    pub fn fit_arithmetic(&mut self, leaves: &[Leaf], formulas: &[Expr], init: Expr) {
         let is_arithmetic = |part: Expr| {
             matches!(self.model.kind(part), Kind::Op(Op::Add | Op::Sub | Op::Mul | Op::Cardinality, _))
                 && self.model.node(part).level > Level::Constant
@@ -46,7 +48,7 @@ impl AtomCollector<'_> {
         {
             return;
         }
-        let (quantities, conditions) = self.quantities(leaves);
+        let (quantities, conditions) = self.quantities(leaves, init);
         let sorts = |quantity: &Quantity| quantity.parameters.iter().map(|parameter| parameter.1).collect::<Vec<_>>();
         let groups: IndexSet<Vec<usize>> =
             [Vec::new()].into_iter().chain(quantities.iter().filter(|own| !own.is_count).map(sorts)).collect();
@@ -75,19 +77,23 @@ impl AtomCollector<'_> {
     }
 
     /// The quantities, plainest first, and the conditions as quantities that are 0 or 1.
-    fn quantities(&mut self, leaves: &[Leaf]) -> (Vec<Quantity>, Vec<Quantity>) {
+    fn quantities(&mut self, leaves: &[Leaf], init: Expr) -> (Vec<Quantity>, Vec<Quantity>) {
         let (mut numbers, mut counts, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
         for leaf in leaves.iter().filter(|leaf| leaf.is_set || leaf.is_number()) {
             let term = if leaf.is_set { self.op(Op::Cardinality, [leaf.term]) } else { leaf.term };
             let parameters = self.parameters(term).filter(|_| self.model.node(term).level == Level::State);
-            numbers.extend(parameters.map(|parameters| Quantity { term, parameters, is_count: false }));
+            let start = initial_value(self.model, init, leaf.term)
+                .map(|value| if leaf.is_set { self.op(Op::Cardinality, [value]) } else { value })
+                .and_then(|value| self.with_value(value));
+            numbers.extend(parameters.map(|parameters| Quantity { term, parameters, is_count: false, start }));
         }
         let mut summed = 0;
         while let Some(Quantity { term, mut parameters, .. }) = numbers.get(summed).cloned() {
             if let Some((local, sort)) = parameters.pop().filter(|last| !self.sorts.all[last.1].is_infinite) {
                 let bound = Bound { pattern: Pattern::Name(local), set: self.sorts.all[sort].set };
                 let (function, sum) = (self.add(Kind::Function(vec![bound], term)), sum_operator(self.model));
-                numbers.push(Quantity { term: self.add(Kind::Call(sum, vec![function])), parameters, is_count: false });
+                let term = self.add(Kind::Call(sum, vec![function]));
+                numbers.push(Quantity { term, parameters, is_count: false, start: None });
             }
             summed += 1;
         }
@@ -105,17 +111,28 @@ impl AtomCollector<'_> {
             let [one, zero] = [1, 0].map(|number| self.literal(Value::Int(number)));
             let parameters: Vec<_> = locals.into_iter().zip(atom.sorts).collect();
             if let [(local, sort)] = parameters[..] {
-                let passing = self
-                    .add(Kind::Filter(Bound { pattern: Pattern::Name(local), set: self.sorts.all[sort].set }, test));
-                counts.push(Quantity {
-                    term: self.op(Op::Cardinality, [passing]),
-                    parameters: Vec::new(),
-                    is_count: true,
-                });
+                let set = self.sorts.all[sort].set;
+                let passing = self.add(Kind::Filter(Bound { pattern: Pattern::Name(local), set }, test));
+                let [term, all] = [passing, set].map(|counted| self.op(Op::Cardinality, [counted]));
+                let start = self.with_value(all).filter(|all| self.with_value(term).is_some_and(|own| own.1 == all.1));
+                counts.push(Quantity { term, parameters: Vec::new(), is_count: true, start });
             }
-            conditions.push(Quantity { term: self.op(Op::If, [test, one, zero]), parameters, is_count: true });
+            conditions.push(Quantity {
+                term: self.op(Op::If, [test, one, zero]),
+                parameters,
+                is_count: true,
+                start: None,
+            });
         }
         ([numbers, counts, conditions.clone()].concat(), conditions)
+    }
+
+    /// The term with its value in the first state, which is an initial one.
+    fn with_value(&self, term: Expr) -> Option<(Expr, i128)> {
+        match Evaluator::new(self.model, self.budget).value_with(term, &[], self.states.first()?) {
+            Ok(Value::Int(number)) => Some((term, number.into())),
+            _ => None,
+        }
     }
 
     /// The quantities with these parameters for their own, in every way. Those that have none come last.
@@ -194,7 +211,7 @@ impl AtomCollector<'_> {
         }
     }
 
-    /// `x <= y`, `x + y <= z` and `x + y <= c`, where the samples reach the bound.
+    /// `x <= y`, `x + y <= z` and `x + y <= c`, where the samples reach the bound, or nearly reach a named `c`.
     fn fit_inequalities(&mut self, columns: &[Column], parameters: &[Expr]) {
         let varies = |column: &&Column| column.1.iter().any(|&value| value != column.1[0]);
         let columns: Vec<&Column> = columns.iter().filter(varies).take(MOST_QUANTITIES / 2).collect();
@@ -210,6 +227,8 @@ impl AtomCollector<'_> {
             let separately: i128 =
                 terms.iter().filter_map(|&(at, factor)| columns[at].1.iter().map(|own| factor * own).max()).sum();
             let is_sum = terms.iter().all(|term| term.1 > 0);
+            let near = self.named_integers().map(|own| own.1).filter(|own| (bound..=bound + bound / 8).contains(own));
+            let bound = near.min().filter(|_| is_sum).unwrap_or(bound);
             let is_telling = least < bound
                 && bound < separately
                 && (bound == 0
@@ -260,12 +279,16 @@ impl AtomCollector<'_> {
             return;
         };
         let mut sides = [Vec::new(), Vec::new()];
-        for &(quantity, factor) in terms {
+        // The initial values tell how the constant depends on those of the specification, which its value alone does not.
+        let starts = || terms.iter().filter_map(|&(quantity, factor)| Some((quantity.start?, factor)));
+        let is_initial = op == Op::Eq && starts().map(|(start, factor)| start.1 * factor).sum::<i128>() == constant;
+        let starts = starts().filter(|_| is_initial).map(|(start, factor)| (start.0, -factor));
+        for (term, factor) in terms.iter().map(|term| (term.0.term, term.1)).chain(starts) {
             let times = self.literal(Value::Int(factor.abs() as i64));
-            let term = if factor.abs() == 1 { quantity.term } else { self.op(Op::Mul, [times, quantity.term]) };
+            let term = if factor.abs() == 1 { term } else { self.op(Op::Mul, [times, term]) };
             sides[usize::from(factor < 0)].push(term);
         }
-        if constant != 0 {
+        if constant != 0 && !is_initial {
             let number = self.named_number(constant.abs()).unwrap_or(Kind::Literal(Value::Int(magnitude)));
             sides[usize::from(constant > 0)].push(self.add(number));
         }
@@ -277,15 +300,20 @@ impl AtomCollector<'_> {
         if let Some(atom) = self.offer_and_get(formula, least) {
             let extra = u32::from(op != Op::Eq) + u32::from(tier == Tier::Compound) + u32::from(is_general);
             (atom.weight, atom.surcharges) = (LITERAL * (2 + extra) + 8 * terms.len() as u32, [Some(0), None]);
+            atom.form = Form::Linear;
         }
+    }
+
+    fn named_integers(&self) -> impl Iterator<Item = (Expr, i128)> {
+        let integer = |(name, value): &(Expr, Value)| {
+            if let Value::Int(own) = value { Some((*name, i128::from(*own))) } else { None }
+        };
+        self.sorts.constants.iter().filter_map(integer)
     }
 
     /// A constant of the specification that has this value, or the size of a set, or a product of two of those.
     fn named_number(&mut self, number: i128) -> Option<Kind> {
-        let integer = |(name, value): &(Expr, Value)| {
-            if let Value::Int(own) = value { Some((*name, i128::from(*own))) } else { None }
-        };
-        let mut named: Vec<(Expr, i128)> = self.sorts.constants.iter().filter_map(integer).collect();
+        let mut named: Vec<(Expr, i128)> = self.named_integers().collect();
         for at in 0..self.sorts.declared {
             let sort = self.sorts.all[at].clone();
             if !sort.is_infinite && !sort.is_family() {
@@ -299,6 +327,22 @@ impl AtomCollector<'_> {
                 .find(|(a, b)| a.0 != b.0 && a.1 > 1 && b.1 > 1 && a.1 * b.1 == number)
                 .map(|(a, b)| Kind::Op(Op::Mul, vec![a.0, b.0]))
         })
+    }
+}
+
+/// The `e` of a conjunct `variable = e` of the initial predicate, if it is made of named constants.
+fn initial_value(model: &Model, init: Expr, variable: Expr) -> Option<Expr> {
+    match (model.kind(init), model.kind(variable)) {
+        (Kind::Op(Op::And, parts), _) => parts.iter().find_map(|&part| initial_value(model, part, variable)),
+        (Kind::Call(id, arguments), _) if arguments.is_empty() && !model.definition(*id).recursive => {
+            initial_value(model, model.definition(*id).body, variable)
+        }
+        (Kind::Op(Op::Eq, sides), Kind::Variable(wanted)) => {
+            let is_named = written_parts(model, sides[1]).any(|part| matches!(model.kind(part), Kind::Call(..)));
+            let is_it = matches!(model.kind(sides[0]), Kind::Variable(own) if own == wanted);
+            (is_it && is_named && model.node(sides[1]).level == Level::Constant).then_some(sides[1])
+        }
+        _ => None,
     }
 }
 

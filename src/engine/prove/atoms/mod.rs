@@ -83,6 +83,8 @@ pub(super) enum Form {
     Order,
     /// `term = constant`, with a text that is the same for all the constants.
     Case(String),
+    /// An equation or inequality that was fitted to the samples.
+    Linear,
     Other,
 }
 
@@ -191,7 +193,7 @@ pub(super) fn collect(
     let terms = collector.add_written_atoms(&formulas, task.init.formula);
     let leaves = collector.describe_state(&terms);
     collector.close_open_tests(&leaves);
-    collector.fit_arithmetic(&leaves, &formulas);
+    collector.fit_arithmetic(&leaves, &formulas, task.init.formula);
     collector.quantify(&leaves);
     collector.relate_constants();
     let mut atoms: Vec<Atom> = collector.atoms.into_values().collect();

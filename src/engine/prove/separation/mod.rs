@@ -113,7 +113,9 @@ impl<'a> Separation<'a> {
                     // That rare literals never meet in the samples is more often chance than that common ones do not.
                     let rarity =
                         (3.0 * (table.len as f32 / (count + 1) as f32).log2()).clamp(0.0, LITERAL as f32 / 2.0) as u32;
-                    let lot = if target.relevant[ground] { 0 } else { 1 + usize::from(atom.reads & !reads != 0) };
+                    // A step reads a few terms of a sum, and so never decides it. Yet the sum is the reason why they are small.
+                    let is_relevant = target.relevant[ground] || atom.form == Form::Linear && atom.reads & reads != 0;
+                    let lot = if is_relevant { 0 } else { 1 + usize::from(atom.reads & !reads != 0) };
                     let discount = if inherited.contains(&ground) { LITERAL / 4 } else { 0 };
                     lots[lot]
                         .push(Candidate { cost: cost + rarity + [0, 8, 14][lot] - discount.min(cost), ..candidate });
@@ -140,7 +142,8 @@ impl<'a> Separation<'a> {
 
     /// Reachable states that agree with the target on all that is relevant. The failing step may be possible there.
     pub fn twins(&self) -> Vec<SharedState> {
-        let literals: Vec<Literal> = self.candidates[..self.relevant].iter().map(|own| self.literal(own)).collect();
+        let decided = self.candidates[..self.relevant].iter().filter(|own| self.target.relevant[own.ground]);
+        let literals: Vec<Literal> = decided.map(|own| self.literal(own)).collect();
         let found = self.refutation(&literals, None);
         found.iter().flat_map(|found| self.table.states(&found.1.rows)).take(8).cloned().collect()
     }
