@@ -4,7 +4,7 @@
 //! rounds. In each, one thread learns while another samples, both for a fixed amount of work, so the result does not
 //! depend on the number of threads.
 
-use super::atoms::{self, Material, Sorts, Tier};
+use super::atoms::{self, Atom, Form, Material, Meaning, Sorts, Tier};
 use super::earlier::Given;
 use super::learning::{End, Learned, Learning};
 use super::obligations::Obligations;
@@ -20,9 +20,10 @@ use crate::circuit::Lit;
 use crate::engine::Problem;
 use crate::engine::induction::{Cover, Encoding, Hypothesis, InferredTypes};
 use crate::engine::search::shortest_failure;
+use crate::engine::symmetry::interchangeable_with;
 use crate::eval::Evaluator;
 use crate::finite::Effort;
-use crate::model::{Expr, Model, Task};
+use crate::model::{Conjunct, Expr, Kind, Level, Model, Op, Task};
 use crate::outcome::{ObligationKind, Outcome, Verdict};
 use crate::solver::Answer;
 use std::borrow::Cow;
@@ -77,6 +78,8 @@ pub(super) struct Search<'a> {
     growth: u32,
     /// When this ends, no new work starts. It ends before the problem's budget does, so that there is time to report.
     soft_budget: &'a Budget,
+    /// Whether to use symmetry reduction. It over-approximates where a step is undefined, so it ends when a stage is stuck.
+    reduces: bool,
     pub counterexamples: u64,
     /// Whether the search saw only some of the states of the instance.
     pub is_partial: bool,
@@ -101,7 +104,17 @@ impl<'a> Search<'a> {
     pub fn new(problem: Problem<'a>, given: &'a Given, growth: u32, soft_budget: &'a Budget) -> Result<Self> {
         let mut model = Cow::Borrowed(problem.model);
         let hypothesis = Hypothesis::of(problem, &mut model)?;
-        Ok(Search { problem, model, hypothesis, given, growth, soft_budget, counterexamples: 0, is_partial: false })
+        Ok(Search {
+            problem,
+            model,
+            hypothesis,
+            given,
+            growth,
+            soft_budget,
+            reduces: true,
+            counterexamples: 0,
+            is_partial: false,
+        })
     }
 
     /// Runs the stages in turn, until one finds a proof or a violation.
@@ -124,7 +137,10 @@ impl<'a> Search<'a> {
                     self.check_types(&workspace.model, &state)?;
                     work = u64::MAX;
                 }
-                Ok(End::Stuck(state)) => escapes.push(state),
+                Ok(End::Stuck(state)) => {
+                    escapes.push(state);
+                    self.reduces = false;
+                }
                 Ok(End::OutOfWork) => {}
                 Err(Error::GaveUp(why)) => tracing::debug!("the stage gave up: {}", why.message),
                 Err(error) => return Err(error),
@@ -174,12 +190,16 @@ impl<'a> Search<'a> {
             let window = Window::open(&mut model, &self.hypothesis, size);
             let formulas = [atoms::formulas_of(task), vec![task.init.formula]].concat();
             let sorts = Sorts::of(&mut model, &window, &formulas, budget);
-            let (mut pool, sampling) = (Pool::default(), &self.soft_budget.metered(&Meter::new(FIRST_WORK)));
-            match pool
-                .grow(&Steps::new(Problem { model: &model, task, budget: sampling, settings }, &window), FIRST_STATES)
-            {
-                Ok(_) | Err(Error::GaveUp(_)) => {}
-                Err(error) => return Err(error),
+            let mut pool = Pool::default();
+            // Init may have to sift a large set before it gives its first state.
+            for work in [FIRST_WORK, 16 * FIRST_WORK] {
+                let sampling = &self.soft_budget.metered(&Meter::new(work));
+                let steps = Steps::new(Problem { model: &model, task, budget: sampling, settings }, &window);
+                match pool.grow(&steps, FIRST_STATES) {
+                    Ok(_) => break,
+                    Err(Error::GaveUp(_)) => {}
+                    Err(error) => return Err(error),
+                }
             }
             let workspace = Workspace {
                 model,
@@ -233,9 +253,35 @@ impl<'a> Search<'a> {
         Err(Error::GaveUp(why.at(self.problem.model.sources.position(types.span)).help(help)))
     }
 
-    fn encoding<'e>(&'e self, problem: Problem<'e>, longest: usize) -> Result<Encoding<'e>> {
+    /// With symmetry reduction within the `classes`, unless something depends on the order of their members.
+    fn encoding<'e>(&'e self, problem: Problem<'e>, longest: usize, classes: &[Vec<Value>]) -> Result<Encoding<'e>> {
         let level = (1 + self.growth).max(if longest > 4 { 2 } else { 1 }).min(Effort::HIGHEST_LEVEL);
-        Encoding::covering(problem, &self.hypothesis, Cover::Widest, Effort { level, integers: false })
+        let effort = Effort { level, integers: false };
+        let mut encoding = Encoding::reduced(problem, &self.hypothesis, Cover::Widest, effort, classes)?;
+        if !classes.is_empty() && encoding.encoder.approximations().reads_order() {
+            return self.encoding(problem, longest, &[]);
+        }
+        // The encoder would take a sum, like any fold, to depend on that order, and so to be possibly undefined.
+        encoding.encoder = encoding.encoder.up_to_symmetry(&[]);
+        Ok(encoding)
+    }
+
+    /// The classes of model values that neither the task nor an atom can tell apart.
+    fn symmetry<'t>(&self, problem: Problem<'_>, atoms: impl Iterator<Item = &'t Atom>) -> Vec<Vec<Value>> {
+        let (model, mut formulas) = (problem.model, self.hypothesis.conjuncts.clone());
+        let may_read_order = |part: &Expr| {
+            let node = model.node(*part);
+            matches!(node.kind, Kind::Choose(..) | Kind::Op(Op::FoldSet, _))
+                && (node.level > Level::Constant || !node.free.is_empty())
+        };
+        for atom in atoms {
+            let Meaning::Formula(formula, _) = atom.meaning else { continue };
+            if !self.reduces || atom.form != Form::Linear && model.reachable(formula).iter().any(may_read_order) {
+                return Vec::new();
+            }
+            formulas.push(Conjunct { formula, ..problem.task.init.clone() });
+        }
+        interchangeable_with(problem, &formulas)
     }
 
     /// One stage. Whatever its end, the workspace has its lemmas afterwards.
@@ -254,7 +300,8 @@ impl<'a> Search<'a> {
 
         let (problem, translation) = (Problem { model, task, settings, budget }, Meter::new(u64::MAX));
         let encoding_budget = budget.metered(&translation);
-        let mut encoding = self.encoding(Problem { budget: &encoding_budget, ..problem }, window.longest)?;
+        let classes = self.symmetry(problem, vocabulary.atoms.iter().chain(&atoms));
+        let mut encoding = self.encoding(Problem { budget: &encoding_budget, ..problem }, window.longest, &classes)?;
         let is_partial = window.is_partial() || !encoding.encoder.approximations().can_prove();
         atoms::select(problem, &mut encoding, &translation, vocabulary, atoms, stage.ground_atoms)?;
         vocabulary.atoms.iter().for_each(|atom| tracing::trace!("atom of weight {}: {}", atom.weight, atom.key));
@@ -364,7 +411,7 @@ impl<'a> Search<'a> {
 
     /// For each claim, whether it is true in every well-typed state that satisfies the goals.
     fn follow_from_goals(&self, problem: Problem<'_>, claims: &[Expr], longest: usize) -> Result<Vec<bool>> {
-        let mut encoding = self.encoding(problem, longest)?;
+        let mut encoding = self.encoding(problem, longest, &[])?;
         let Some(case) = encoding.cases.iter().rfind(|case| case.kind != ObligationKind::Init) else {
             return Ok(Vec::new());
         };
