@@ -19,8 +19,12 @@ use std::ops::ControlFlow;
 /// The allowance of the first symbolic attempt, about 40 ms. Each later one is at least [`GROWTH`] times the last.
 const FIRST_ATTEMPT: u64 = 800_000;
 const GROWTH: u64 = 3;
-/// An attempt may do the forecast work divided by this, and no more than the search has done so far.
+/// An attempt may do the forecast work divided by this.
 const SHARE: u64 = 16;
+/// A forecast is often far too high, so an attempt also gets no more than the work so far divided by this. Only the work
+/// beyond [`LONG_SEARCH`], about five seconds, counts in full.
+const CAUTION: u64 = 4;
+const LONG_SEARCH: u64 = 100_000_000;
 /// The allowance when the states cannot be listed, about one second.
 const LAST_ATTEMPT: u64 = 20_000_000;
 /// The search has one thread, whose work can be counted exactly, until it has expanded this many states or done this
@@ -111,7 +115,8 @@ fn led_by_states(problem: Problem<'_>, rivals: &mut Rivals<'_>, stall: u64) -> (
         meter.allow(if progress.is_calibrated { u64::MAX } else { work.saturating_mul(5).saturating_add(stall) });
         bfs.use_all_threads(progress.is_calibrated);
         let whole = work as f64 * forecast(bfs.level_ends(), bfs.expanded());
-        work.min((whole / SHARE as f64) as u64)
+        let earned = work.min(LONG_SEARCH) / CAUTION + work.saturating_sub(LONG_SEARCH);
+        earned.max(work.min(FIRST_ATTEMPT)).min((whole / SHARE as f64) as u64)
     }
     let (meter, mut progress, mut answer) = (Meter::new(stall), Progress::default(), None);
     let mut budget = problem.budget.metered(&meter);

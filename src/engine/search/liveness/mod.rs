@@ -70,7 +70,8 @@ pub(super) fn search(problem: Problem<'_>, depth: usize) -> Finding {
         let mut due = FIRST_CHECK;
         let _ = space.start(bfs, &mut |_| ControlFlow::Continue(()))?;
         bfs.run_with_pauses(Some(depth.saturating_add(1)), &mut |bfs| {
-            if bfs.len() >= due {
+            // Until the initial states are expanded, many states do not mean many edges.
+            if bfs.len() >= due && bfs.level_ends().len() > 1 {
                 due = bfs.len() * GROWTH;
                 lasso = checker.check(space, bfs, None);
             }
