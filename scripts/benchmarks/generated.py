@@ -49,7 +49,9 @@ def capacity() -> None:
     print("| States | Seconds | CPU | MB | Bytes for each state |\n|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         (Path(scratch) / "Dials.tla").write_text(DIALS)
-        run, found = indcheck(["explore", "Dials", "--invariant", "Small", "--engine", "explicit"], Path(scratch), OWN_TIMEOUT)
+        run, found = indcheck(
+            ["explore", "Dials", "--invariant", "Small", "--engine", "explicit"], Path(scratch), OWN_TIMEOUT
+        )
     assert found["verdict"] == "holds", found["message"]
     states = found["stats"]["states"]
     print(f"| {states} | {run.cells()} | {run.megabytes * 2**20 / states:.0f} |")
