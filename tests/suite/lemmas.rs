@@ -214,3 +214,63 @@ fn a_proof_is_sifted_from_among_poor_lemmas() {
     let report = indcheck(&folder, "prove Strengthen --invariant Goal --format json").json();
     assert!(report["verdict"] == "holds" && lemmas(&report["strengthening"]).len() <= 10, "{}", report["message"]);
 }
+
+#[test]
+fn the_amounts_in_a_set_of_messages_are_added_up() {
+    let body = r"
+EXTENDS Integers
+CONSTANTS Acc, Total
+ASSUME Total \in Nat
+VARIABLES bal, msgs, bank
+TypeOK == bal \in [Acc -> Nat] /\ msgs \subseteq [to : Acc, amount : Nat] /\ bank \in Nat
+Init == bal = [a \in Acc |-> 0] /\ msgs = {} /\ bank = Total
+Send(b) == \E n \in 1..bank : (\A m \in msgs : m.to # b) /\ bank' = bank - n /\ msgs' = msgs \cup {[to |-> b, amount |-> n]} /\ UNCHANGED bal
+Recv == \E m \in msgs : bal' = [bal EXCEPT ![m.to] = @ + m.amount] /\ msgs' = msgs \ {m} /\ UNCHANGED bank
+Back(a) == bank' = bank + bal[a] /\ bal' = [bal EXCEPT ![a] = 0] /\ UNCHANGED msgs
+Next == Recv \/ \E a \in Acc : Send(a) \/ Back(a)
+Safe == bank <= Total";
+    let constants = "CONSTANTS Acc = {x1, x2, x3} Total = 4";
+    has_lemma_with(body, constants, &["SumOfValues", "m.amount"]);
+    if z3().is_some() {
+        assert_eq!(indcheck(folder(body, constants).path(), "prove M --unbounded").code, 0);
+    }
+}
+
+#[test]
+fn the_items_of_a_sequence_are_added_up() {
+    let body = r#"
+EXTENDS Integers, Sequences
+CONSTANTS Total
+ASSUME Total \in Nat
+VARIABLES credit, q, back
+TypeOK == credit \in Nat /\ q \in Seq({"a", "b"}) /\ back \in Seq(Nat)
+Init == credit = Total /\ q = <<>> /\ back = <<>>
+Send == credit > 0 /\ credit' = credit - 1 /\ (\E d \in {"a","b"} : q' = Append(q, d)) /\ UNCHANGED back
+Take == \E n \in 1..Len(q) : q' = SubSeq(q, n + 1, Len(q)) /\ back' = Append(back, n) /\ UNCHANGED credit
+Get == back # <<>> /\ credit' = credit + Head(back) /\ back' = Tail(back) /\ UNCHANGED q
+Next == Send \/ Take \/ Get
+Safe == Len(q) <= Total"#;
+    let constants = "CONSTANT Total = 3";
+    has_lemma_with(body, constants, &["SumOfValues", "back[i]"]);
+}
+
+#[test]
+fn a_reference_count_is_the_number_of_holders() {
+    let body = r"
+EXTENDS Naturals, FiniteSets
+CONSTANTS Proc, Obj, None
+ASSUME IsFiniteSet(Proc) /\ None \notin Obj
+VARIABLES holds, rc, freed
+TypeOK == holds \in [Proc -> Obj \cup {None}] /\ rc \in [Obj -> Nat] /\ freed \subseteq Obj
+Init == holds = [p \in Proc |-> None] /\ rc = [o \in Obj |-> 0] /\ freed = {}
+Get(p, o) == holds[p] = None /\ o \notin freed /\ holds' = [holds EXCEPT ![p] = o] /\ rc' = [rc EXCEPT ![o] = @ + 1] /\ UNCHANGED freed
+Put(p) == holds[p] # None /\ rc' = [rc EXCEPT ![holds[p]] = @ - 1] /\ holds' = [holds EXCEPT ![p] = None] /\ UNCHANGED freed
+Free(o) == rc[o] = 0 /\ freed' = freed \cup {o} /\ UNCHANGED <<holds, rc>>
+Next == \E o \in Obj : Free(o) \/ \E p \in Proc : Get(p, o) \/ Put(p)
+Safe == \A p \in Proc : holds[p] \notin freed";
+    let constants = "CONSTANTS Proc = {x1, x2, x3, x4} Obj = {y1, y2} None = None";
+    has_lemma_with(body, constants, &["Cardinality", "rc[o]"]);
+    if z3().is_some() {
+        assert_eq!(indcheck(folder(body, constants).path(), "prove M --unbounded").code, 0);
+    }
+}

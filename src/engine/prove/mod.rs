@@ -191,15 +191,16 @@ impl Proof<'_> {
         }
     }
 
-    /// Where a constraint keeps unbounded variables small, their sampled ranges are tried as a further conjunct. The check
-    /// is then finite, which is far quicker and needs no Z3. It gives an outcome only if that holds.
+    /// Where a constraint or a sum keeps unbounded variables small, their sampled ranges are tried as a further conjunct.
+    /// The check is then finite, which is far quicker and needs no Z3. It gives an outcome only if that holds.
     fn check_within_ranges(&mut self, draft: &mut Draft) -> Result<Option<Outcome>> {
         let Some(mut ranges) = draft.findings.ranges.take() else { return Ok(None) };
         for _ in 0..=GROWTHS {
             draft.ranges = Some(ranges.formula(&mut draft.findings.model, self.problem.task.init.span));
             let mut outcome = self.check(draft)?;
             if let Some(found) = outcome.strengthening.as_mut().filter(|_| outcome.verdict == Verdict::Holds) {
-                found.carries = vec!["Its inferred types are those of this instance and its constraint.".into()];
+                let also = if self.problem.task.constraints.is_empty() { "" } else { " and its constraint" };
+                found.carries = vec![format!("Its inferred types are those of this instance{also}.")];
                 return Ok(Some(outcome));
             }
             let ends: Vec<State> =

@@ -398,14 +398,20 @@ impl<'a> Search<'a> {
             self.follow_from_goals(Problem { model, task, budget, ..self.problem }, claims, window.longest)
                 .unwrap_or_default()
         };
-        let lemmas = match lemmas {
+        let lemmas: Vec<writing::Lemma> = match lemmas {
             Some(lemmas) => writing::phrase(&mut model, &vocabulary, &lemmas, follow),
             None => self.given.lemmas.iter().map(|&id| writing::Lemma::unproved(&mut model, id)).collect(),
         };
         window.close(&mut model);
-        let ranges = (window.is_partial() && !task.constraints.is_empty() && !self.infers_types()).then(|| {
-            InferredTypes::of(window.variables(), &pool.states.iter().map(|state| state.to_vec()).collect::<Vec<_>>())
-        });
+        // A sum over a collection of unbounded numbers is hard to check, and usually bounds them.
+        let has_sum = lemmas.iter().any(|lemma| atoms::has_varying_sum(&model, lemma.formula));
+        let ranges =
+            (window.is_partial() && (has_sum || !task.constraints.is_empty()) && !self.infers_types()).then(|| {
+                InferredTypes::of(
+                    window.variables(),
+                    &pool.states.iter().map(|state| state.to_vec()).collect::<Vec<_>>(),
+                )
+            });
         Findings { model, lemmas, ranges }
     }
 

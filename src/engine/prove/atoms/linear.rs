@@ -1,20 +1,18 @@
-//! Arithmetic atoms that are fitted to the sampled states: linear equations, inequalities and congruences among numbers,
-//! sizes of sets, counts of nodes and sums over nodes.
+//! Arithmetic atoms that are fitted to the sampled states: linear equations, inequalities and congruences among
+//! `quantities`.
 //!
 //! The equations are the null space of the samples, as in Karr's analysis. Some are fitted only to the states in which a
 //! control atom holds, and become the conclusion of a lemma with that premise.
 
+use super::quantities::Quantity;
 use super::structural::Leaf;
-use super::{Atom, AtomCollector, Form, LITERAL, Meaning, Role, Tier};
-use crate::base::source::Span;
+use super::{AtomCollector, Form, LITERAL, Tier};
 use crate::base::value::Value;
 use crate::engine::prove::pool::SharedState;
 use crate::eval::Evaluator;
-use crate::model::{Bound, DefId, Definition, Expr, Kind, Level, Local, Model, Op, Origin, Pattern, written_parts};
+use crate::model::{Expr, Kind, Level, Local, Op, Update, written_parts};
 use indexmap::IndexSet;
 
-/// The name of the operator that adds up the values of a function. A module that uses it has to define it.
-pub(in crate::engine::prove) const SUM: &str = "SumOfValues";
 /// How many points a relation is fitted to, and how many quantities, conditions and terms it may have.
 const POINTS: usize = 300;
 const MOST_QUANTITIES: usize = 48;
@@ -23,25 +21,21 @@ const MOST_TERMS: usize = 6;
 const MOST_INEQUALITIES: usize = 24;
 const LARGEST_COEFFICIENT: i128 = 100;
 
-/// A number in the state.
-#[derive(Clone)]
-struct Quantity {
-    term: Expr,
-    parameters: Vec<(Local, usize)>,
-    /// Whether it counts the nodes that pass a test, or is 1 where a flag is set.
-    is_count: bool,
-    /// A constant expression for its initial value, with that value.
-    start: Option<(Expr, i128)>,
-}
-
 /// A quantity with its value at each point.
 type Column = (Quantity, Vec<i128>);
 
 impl AtomCollector<'_> {
     pub fn fit_arithmetic(&mut self, leaves: &[Leaf], formulas: &[Expr], init: Expr) {
-        let is_arithmetic = |part: Expr| {
-            matches!(self.model.kind(part), Kind::Op(Op::Add | Op::Sub | Op::Mul | Op::Cardinality, _))
-                && self.model.node(part).level > Level::Constant
+        let computes =
+            |part: Expr| matches!(self.model.kind(part), Kind::Op(Op::Add | Op::Sub | Op::Mul | Op::Cardinality, _));
+        // By its level, `@ + 1` is a constant.
+        let computes_with = |update: &Update| {
+            written_parts(self.model, update.value)
+                .any(|part| computes(part) && self.model.node(part).free.contains(&update.old))
+        };
+        let is_arithmetic = |part: Expr| match self.model.kind(part) {
+            Kind::Except(_, updates) => updates.iter().any(computes_with),
+            _ => computes(part) && self.model.node(part).level > Level::Constant,
         };
         if self.tier < Tier::Compound
             && !formulas.iter().any(|&own| self.model.reachable(own).into_iter().any(is_arithmetic))
@@ -50,15 +44,19 @@ impl AtomCollector<'_> {
         }
         let (quantities, conditions) = self.quantities(leaves, init);
         let sorts = |quantity: &Quantity| quantity.parameters.iter().map(|parameter| parameter.1).collect::<Vec<_>>();
-        let groups: IndexSet<Vec<usize>> =
-            [Vec::new()].into_iter().chain(quantities.iter().filter(|own| !own.is_count).map(sorts)).collect();
+        let groups: IndexSet<Vec<usize>> = [Vec::new()]
+            .into_iter()
+            .chain(quantities.iter().filter(|own| !own.is_count && !own.is_remote).map(sorts))
+            .collect();
         for group in groups.into_iter().filter(|group| group.len() <= 2).take(4) {
             let parameters: Vec<Expr> = group.iter().map(|&sort| self.parameter(sort)).collect();
             let [mut quantities, mut conditions] = [&quantities, &conditions].map(|all| self.placed(all, &parameters));
             quantities.truncate(MOST_QUANTITIES);
             conditions.truncate(MOST_CONDITIONS);
-            let [columns, conditions] = self.measured([quantities, conditions], &parameters);
+            let [mut columns, conditions] = self.measured([quantities, conditions], &parameters);
+            columns.retain(|column| !column.0.is_remote || column.1.iter().any(|&value| value != column.1[0]));
             self.fit_equations(&columns, &parameters, Tier::Derived);
+            columns.retain(|column| !column.0.is_remote);
             self.fit_inequalities(&columns, &parameters);
             self.fit_congruences(&columns, &parameters);
             let numbers: Vec<&Column> = columns.iter().filter(|column| !column.0.is_count).collect();
@@ -76,65 +74,6 @@ impl AtomCollector<'_> {
         }
     }
 
-    /// The quantities, plainest first, and the conditions as quantities that are 0 or 1.
-    fn quantities(&mut self, leaves: &[Leaf], init: Expr) -> (Vec<Quantity>, Vec<Quantity>) {
-        let (mut numbers, mut counts, mut conditions) = (Vec::new(), Vec::new(), Vec::new());
-        for leaf in leaves.iter().filter(|leaf| leaf.is_set || leaf.is_number()) {
-            let term = if leaf.is_set { self.op(Op::Cardinality, [leaf.term]) } else { leaf.term };
-            let parameters = self.parameters(term).filter(|_| self.model.node(term).level == Level::State);
-            let start = initial_value(self.model, init, leaf.term)
-                .map(|value| if leaf.is_set { self.op(Op::Cardinality, [value]) } else { value })
-                .and_then(|value| self.with_value(value));
-            numbers.extend(parameters.map(|parameters| Quantity { term, parameters, is_count: false, start }));
-        }
-        let mut summed = 0;
-        while let Some(Quantity { term, mut parameters, .. }) = numbers.get(summed).cloned() {
-            if let Some((local, sort)) = parameters.pop().filter(|last| !self.sorts.all[last.1].is_infinite) {
-                let bound = Bound { pattern: Pattern::Name(local), set: self.sorts.all[sort].set };
-                let (function, sum) = (self.add(Kind::Function(vec![bound], term)), sum_operator(self.model));
-                let term = self.add(Kind::Call(sum, vec![function]));
-                numbers.push(Quantity { term, parameters, is_count: false, start: None });
-            }
-            summed += 1;
-        }
-        let is_control = |atom: &&Atom| {
-            let Meaning::Formula(formula, _) = atom.meaning else { return false };
-            let is_flag = matches!(self.model.kind(formula), Kind::Variable(_) | Kind::Op(Op::Apply, _));
-            let is_name = matches!(self.model.kind(formula), Kind::Op(_, sides) if !matches!(sides.last().map(|&last| self.model.kind(last)), Some(Kind::Literal(Value::Int(_)) | Kind::Op(..))));
-            atom.role == Role::State
-                && atom.tier == Tier::Plain
-                && atom.sorts.len() <= 1
-                && (is_flag || is_name && matches!(atom.form, Form::Case(_)))
-        };
-        for atom in self.atoms.values().filter(is_control).cloned().collect::<Vec<_>>() {
-            let Meaning::Formula(test, locals) = atom.meaning else { continue };
-            let [one, zero] = [1, 0].map(|number| self.literal(Value::Int(number)));
-            let parameters: Vec<_> = locals.into_iter().zip(atom.sorts).collect();
-            if let [(local, sort)] = parameters[..] {
-                let set = self.sorts.all[sort].set;
-                let passing = self.add(Kind::Filter(Bound { pattern: Pattern::Name(local), set }, test));
-                let [term, all] = [passing, set].map(|counted| self.op(Op::Cardinality, [counted]));
-                let start = self.with_value(all).filter(|all| self.with_value(term).is_some_and(|own| own.1 == all.1));
-                counts.push(Quantity { term, parameters: Vec::new(), is_count: true, start });
-            }
-            conditions.push(Quantity {
-                term: self.op(Op::If, [test, one, zero]),
-                parameters,
-                is_count: true,
-                start: None,
-            });
-        }
-        ([numbers, counts, conditions.clone()].concat(), conditions)
-    }
-
-    /// The term with its value in the first state, which is an initial one.
-    fn with_value(&self, term: Expr) -> Option<(Expr, i128)> {
-        match Evaluator::new(self.model, self.budget).value_with(term, &[], self.states.first()?) {
-            Ok(Value::Int(number)) => Some((term, number.into())),
-            _ => None,
-        }
-    }
-
     /// The quantities with these parameters for their own, in every way. Those that have none come last.
     fn placed(&mut self, quantities: &[Quantity], parameters: &[Expr]) -> Vec<Quantity> {
         let sorted: Vec<_> =
@@ -145,8 +84,11 @@ impl AtomCollector<'_> {
         {
             let mut ways = vec![Vec::<(Local, Expr)>::new()];
             for &(local, sort) in &quantity.parameters {
+                let fits = |own: usize| {
+                    own == sort || quantity.is_remote && self.sorts.all[sort].includes(&self.sorts.all[own])
+                };
                 let longer = |way: &Vec<(Local, Expr)>| {
-                    let free = sorted.iter().filter(|own| own.1.1 == sort && way.iter().all(|taken| taken.1 != own.0));
+                    let free = sorted.iter().filter(|own| fits(own.1.1) && way.iter().all(|taken| taken.1 != own.0));
                     free.map(|own| [&way[..], &[(local, own.0)]].concat()).collect::<Vec<_>>()
                 };
                 ways = ways.iter().flat_map(longer).collect();
@@ -328,49 +270,6 @@ impl AtomCollector<'_> {
                 .map(|(a, b)| Kind::Op(Op::Mul, vec![a.0, b.0]))
         })
     }
-}
-
-/// The `e` of a conjunct `variable = e` of the initial predicate, if it is made of named constants.
-fn initial_value(model: &Model, init: Expr, variable: Expr) -> Option<Expr> {
-    match (model.kind(init), model.kind(variable)) {
-        (Kind::Op(Op::And, parts), _) => parts.iter().find_map(|&part| initial_value(model, part, variable)),
-        (Kind::Call(id, arguments), _) if arguments.is_empty() && !model.definition(*id).recursive => {
-            initial_value(model, model.definition(*id).body, variable)
-        }
-        (Kind::Op(Op::Eq, sides), Kind::Variable(wanted)) => {
-            let is_named = written_parts(model, sides[1]).any(|part| matches!(model.kind(part), Kind::Call(..)));
-            let is_it = matches!(model.kind(sides[0]), Kind::Variable(own) if own == wanted);
-            (is_it && is_named && model.node(sides[1]).level == Level::Constant).then_some(sides[1])
-        }
-        _ => None,
-    }
-}
-
-/// The operator [`SUM`], which is added to the model unless an earlier module has brought it.
-fn sum_operator(model: &mut Model) -> DefId {
-    let is_it = |id: &DefId| model.definition(*id).name == SUM && model.definition(*id).parameters.len() == 1;
-    if let Some(known) = model.definition_ids().find(is_it) {
-        return known;
-    }
-    let locals = ["f", "key", "sum"].map(|name| model.add_local(name));
-    let mut add = |kind| model.add(kind, Span::default());
-    let [function, key, sum] = locals.map(|local| add(Kind::Local(local, Vec::new())));
-    let value = add(Kind::Op(Op::Apply, vec![function, key]));
-    let more = add(Kind::Op(Op::Add, vec![sum, value]));
-    let step = add(Kind::Lambda(locals[1..].into(), more));
-    let operands = vec![step, add(Kind::Literal(Value::Int(0))), add(Kind::Op(Op::Domain, vec![function]))];
-    let body = add(Kind::Op(Op::FoldSet, operands));
-    let (name, span, parameters) = (SUM.into(), Span::default(), vec![locals[0]]);
-    model.definitions.push(Definition {
-        name,
-        span,
-        parameters,
-        body,
-        origin: Origin::Written,
-        recursive: false,
-        visible: true,
-    });
-    DefId(model.definitions.len() as u32 - 1)
 }
 
 fn gcd(a: i128, b: i128) -> i128 {

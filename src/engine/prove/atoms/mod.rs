@@ -1,20 +1,21 @@
 //! The atoms from which lemmas are made, and the collector that gathers them.
 //!
 //! `syntactic` takes atoms from the text of the specification. `structural` and `members` read the parts of a state,
-//! `linear` fits arithmetic to the samples, `quantified` puts atoms under quantifiers, and `relations` relates
-//! constants. `sorts` and `classes` say what the parameters range over, and `selection` keeps the atoms that are of use.
+//! `linear` fits arithmetic to the samples of `quantities`, `quantified` puts atoms under quantifiers, and `relations`
+//! relates constants. `sorts` and `classes` say what the parameters range over, and `selection` keeps the useful atoms.
 
 mod classes;
 mod linear;
 mod members;
 mod quantified;
+mod quantities;
 mod relations;
 mod selection;
 mod sorts;
 mod structural;
 mod syntactic;
 
-pub(super) use linear::SUM;
+pub(super) use quantities::{SUM, has_varying_sum};
 pub(super) use selection::select;
 pub(super) use sorts::{Sort, Sorts};
 

@@ -41,7 +41,7 @@ impl Lemma {
 pub(super) struct Findings {
     pub model: Model,
     pub lemmas: Vec<Lemma>,
-    /// The sampled ranges of the variables whose types are infinite, if a constraint may keep them there.
+    /// The sampled ranges of the variables whose types are infinite, if a constraint or a sum may keep them there.
     pub ranges: Option<InferredTypes>,
 }
 

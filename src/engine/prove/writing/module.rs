@@ -7,7 +7,7 @@ use crate::base::error::Result;
 use crate::base::request::Request;
 use crate::base::value::Value;
 use crate::engine::Problem;
-use crate::engine::prove::atoms::SUM;
+use crate::engine::prove::atoms::{SUM, has_varying_sum};
 use crate::engine::prove::earlier::{Author, Earlier, Piece};
 use crate::engine::prove::learning::Claimant;
 use crate::model::{self, Conjunct, Expr, Kind, Model, Op, Task, print};
@@ -83,7 +83,8 @@ impl Module<'_> {
 
         let has_sum = definitions.iter().any(|text| words(text).any(|word| word == SUM));
         if has_sum && model.definitions.iter().all(|own| own.name != SUM) {
-            definitions.insert(0, printer.sum(settings.unbounded));
+            let varies = findings.lemmas.iter().any(|lemma| has_varying_sum(&findings.model, lemma.formula));
+            definitions.insert(0, printer.sum(settings.unbounded || varies));
         }
         definitions.splice(0..0, printer.copies.values().map(|text| format!("{COPY}\n{text}")));
         let names_a_string =

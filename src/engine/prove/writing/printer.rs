@@ -59,7 +59,8 @@ impl<'a> ModulePrinter<'a> {
         first_free(stem, |name| !self.words.contains(name) && self.taken.insert(name.clone()))
     }
 
-    /// The definition of [`SUM`]. TLC knows recursion with no further module, and a proof for every size needs a fold.
+    /// The definition of [`SUM`]. TLC knows recursion with no further module, but a proof for every size needs a fold,
+    /// and so does a sum over a set of the state, whose every subset a recursion would visit.
     pub fn sum(&mut self, as_fold: bool) -> String {
         self.modules.insert("Naturals");
         let [f, over, set, x, y] = ["f", "Over", "S", "x", "y"].map(|stem| fresh_name(&mut self.taken.clone(), stem));
