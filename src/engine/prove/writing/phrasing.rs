@@ -36,6 +36,17 @@ fn reads(model: &Model, expr: Expr, local: Local) -> bool {
     model.node(expr).free.contains(&local)
 }
 
+/// The locals of an equation such as `queue[i] = [clock |-> c]`, which take their values from the fields of a term.
+fn matched(model: &Model, formula: Expr) -> Vec<Local> {
+    let local = |part: Expr| if let Kind::Local(local, _) = model.kind(part) { Some(*local) } else { None };
+    match model.kind(formula) {
+        Kind::Op(Op::Eq, sides) if matches!(model.kind(sides[1]), Kind::Record(_) | Kind::Op(Op::Tuple, _)) => {
+            model.kind(sides[1]).children().into_iter().filter_map(local).collect()
+        }
+        _ => Vec::new(),
+    }
+}
+
 fn negation(model: &mut Model, formula: Expr) -> Expr {
     match model.kind(formula).clone() {
         Kind::Op(Op::Less, sides) => op(model, Op::GreaterEq, sides),
@@ -223,8 +234,8 @@ impl Draft {
                     self.variables.iter().any(|own| own.local == *local && own.has_sort && own.is_infinite)
                 };
                 let anchors = |at: &usize| {
-                    !self.premises[*at].is_condition
-                        && anchored(model, self.premises[*at].formula).iter().any(is_wanted)
+                    let Premise { formula, is_condition } = self.premises[*at];
+                    !is_condition && anchored(model, formula).iter().chain(&matched(model, formula)).any(is_wanted)
                 };
                 if !(0..self.premises.len())
                     .filter(anchors)
@@ -256,14 +267,14 @@ impl Draft {
                 let definition = model.definition(id).clone();
                 vec![model.substitute(definition.body, definition.parameters.into_iter().zip(arguments))]
             }
-            Kind::Op(Op::In, sides) => {
-                let mut fields = match model.kind(sides[0]).clone() {
+            Kind::Op(relation @ (Op::In | Op::Eq), sides) => {
+                let mut fields = match model.kind(sides[usize::from(relation == Op::Eq)]).clone() {
                     Kind::Record(fields) => fields,
                     Kind::Op(Op::Tuple, items) => (1..).map(Value::Int).zip(items).collect(),
                     _ => return false,
                 };
                 fields.sort_by_key(|field| !matches!(model.kind(field.1), Kind::Literal(Value::Str(_))));
-                let read = member(model, "m", sides[1]);
+                let read = if relation == Op::Eq { sides[0] } else { member(model, "m", sides[1]) };
                 let equation = |(key, value): (Value, Expr)| {
                     let key = add(model, Kind::Literal(key));
                     let field = op(model, Op::Apply, vec![read, key]);
