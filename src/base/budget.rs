@@ -3,7 +3,7 @@
 use super::error::{Diagnostic, Error, Result};
 use super::machine::{default_memory, stack_bytes};
 use super::turns::{Turn, Turns};
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -214,18 +214,6 @@ pub(crate) fn in_parallel<T: Send>(count: usize, work: impl Fn(usize) -> T + Syn
         let results: Vec<Result<T>> = threads.into_iter().map(join).collect();
         results.into_iter().collect()
     })
-}
-
-/// The results of `work(0)` to `work(count - 1)`, which `jobs` threads take in that order.
-pub(crate) fn each_in_parallel<T: Send>(jobs: usize, count: usize, work: impl Fn(usize) -> T + Sync) -> Result<Vec<T>> {
-    let next = AtomicUsize::new(0);
-    let share = |_| {
-        let taken = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&index| index < count);
-        taken.map(|index| (index, work(index))).collect::<Vec<_>>()
-    };
-    let mut all = Vec::from_iter(in_parallel(jobs.min(count), share)?.into_iter().flatten());
-    all.sort_by_key(|result| result.0);
-    Ok(all.into_iter().map(|result| result.1).collect())
 }
 
 /// Runs two different jobs at the same time, as [`in_parallel`] does.

@@ -80,6 +80,8 @@ impl Dialect {
         let options = match (self, logic) {
             (Dialect::Z3, Logic::Ground { is_linear }) => {
                 let mut all = vec!["produce-models true", "auto_config false", "model.compact false"];
+                // Without both of these, Z3 empties its cache for each value that it is asked for.
+                all.extend(["model.completion true", "model_evaluator.completion true"]);
                 // The older simplex solver is several times faster on these scripts, but knows little of products.
                 all.extend(is_linear.then_some("smt.arith.solver 2"));
                 all

@@ -1,8 +1,8 @@
 //! Deciding the obligations. Each case has its own solver, so no result depends on how threads are scheduled.
 
-use super::split::{Cubes, HARD};
+use super::split::{Cubes, HARD, SOLVERS};
 use super::{Case, Encoding, Goal, Hypothesis};
-use crate::base::budget::each_in_parallel;
+use crate::base::budget::in_parallel;
 use crate::base::error::{Diagnostic, Error, Result};
 use crate::base::request::{SolverChoice, Undefined};
 use crate::base::value::Value;
@@ -16,7 +16,8 @@ use crate::finite::ARBITRARY;
 use crate::finite::Effects;
 use crate::outcome::{Counterexample, Obligation, ObligationKind, Outcome, Status};
 use crate::solver::{self, Answer, CONFLICT_LIMIT, Solver};
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::Instant;
 
 #[derive(Default)]
@@ -31,7 +32,7 @@ struct Decided {
     /// Whether an unsatisfiable query is a proof.
     proves: bool,
     /// The obligations that are left to [`Cubes`], by their index.
-    hard: Vec<(usize, Cubes)>,
+    hard: Vec<(usize, Arc<Cubes>)>,
 }
 
 impl Decided {
@@ -48,38 +49,55 @@ impl Decided {
     }
 }
 
-/// Decides the hard obligations of all the cases, each in several parts.
-fn decide_hard(columns: &[Column<'_>], all: &mut [Decided], jobs: usize) -> Result<()> {
-    let hard = Vec::from_iter(all.iter_mut().enumerate().flat_map(|(case, decided)| {
-        std::mem::take(&mut decided.hard).into_iter().map(move |(goal, cubes)| (case, goal, cubes))
-    }));
-    let parts =
-        Vec::from_iter(hard.iter().enumerate().flat_map(|(at, own)| (0..own.2.parts()).map(move |part| (at, part))));
-    // For each obligation, the first part that is known not to hold. The later ones are then not needed.
-    let first_open = Vec::from_iter(hard.iter().map(|_| AtomicUsize::new(usize::MAX)));
-    let decide = |index: usize| {
-        let (started, (at, part)) = (Instant::now(), parts[index]);
-        let (case, goal, cubes) = &hard[at];
-        let (column, goal) = (&columns[*case], &columns[*case].case.goals[*goal]);
-        column.announce(goal);
-        let decision = (index < first_open[at].load(Relaxed)).then(|| cubes.decide(part, column, goal));
-        if !matches!(decision, Some(Ok(Decision::Holds))) {
-            first_open[at].fetch_min(index, Relaxed);
+/// Decides every case. A thread that finds no case left takes the parts of hard obligations as they arise.
+fn decide_all(columns: &[Column<'_>], jobs: usize) -> Result<Vec<Decided>> {
+    // Init is the cheapest, so it goes last and fills whatever time is left.
+    let of_init = columns.iter().take_while(|column| column.case.kind == ObligationKind::Init).count();
+    let waiting = Mutex::new((of_init..columns.len()).chain(0..of_init));
+    let (sender, receiver) = mpsc::channel();
+    let (senders, receiver) = (Mutex::new(vec![sender; jobs]), Mutex::new(receiver));
+    let work = |_| {
+        let (mut cases, mut parts) = (Vec::new(), Vec::new());
+        if let Some(sender) = senders.lock().ok().and_then(|mut all| all.pop()) {
+            for case in std::iter::from_fn(|| waiting.lock().ok()?.next()) {
+                let decided = columns[case].decide();
+                for (goal, cubes) in &decided.hard {
+                    (0..cubes.parts()).for_each(|part| _ = sender.send(((case, *goal, part), cubes.clone())));
+                }
+                cases.push((case, decided));
+            }
+            // The channel closes with its last sender, and a thread that failed to start would never drop its own.
+            senders.lock().iter_mut().for_each(|unused| unused.clear());
         }
-        (decision, started.elapsed().as_secs_f64())
+        for (key @ (case, goal, part), cubes) in std::iter::from_fn(|| receiver.lock().ok()?.recv().ok()) {
+            let (started, column) = (Instant::now(), &columns[case]);
+            column.announce(&column.case.goals[goal]);
+            let decision = cubes.decide(part, column, &column.case.goals[goal]);
+            parts.extend(decision.map(|decision| (key, (decision, started.elapsed().as_secs_f64()))));
+        }
+        (cases, parts)
     };
-    let mut results = each_in_parallel(jobs, parts.len(), decide)?.into_iter();
-    for (case, goal, cubes) in &hard {
-        let (decisions, seconds): (Vec<_>, Vec<f64>) = results.by_ref().take(cubes.parts()).unzip();
-        all[*case].obligations[*goal].seconds += seconds.iter().sum::<f64>();
-        match decisions.into_iter().find(|decision| !matches!(decision, Some(Ok(Decision::Holds)))) {
-            None => all[*case].record(*goal, Decision::Holds),
-            Some(Some(Ok(decision))) => all[*case].record(*goal, decision),
-            Some(Some(Err(error))) => all[*case].stopped = all[*case].stopped.take().or(Some(error)),
-            Some(None) => return Err(Error::Internal("a part of an obligation was skipped".into())),
+    let (cases, parts): (Vec<_>, Vec<_>) = in_parallel(jobs, work)?.into_iter().unzip();
+    let mut all = BTreeMap::from_iter(cases.into_iter().flatten());
+    let mut parts = BTreeMap::from_iter(parts.into_iter().flatten());
+    let skipped = || Error::Internal("a part of an obligation was skipped".into());
+    for (&case, decided) in &mut all {
+        for (goal, cubes) in std::mem::take(&mut decided.hard) {
+            let mut result = Ok(Decision::Holds);
+            for part in 0..cubes.parts() {
+                if matches!(result, Ok(Decision::Holds)) {
+                    let seconds;
+                    (result, seconds) = parts.remove(&(case, goal, part)).ok_or_else(skipped)?;
+                    decided.obligations[goal].seconds += seconds;
+                }
+            }
+            match result {
+                Ok(decision) => decided.record(goal, decision),
+                Err(error) => decided.stopped = decided.stopped.take().or(Some(error)),
+            }
         }
     }
-    Ok(())
+    (all.len() == columns.len()).then(|| all.into_values().collect()).ok_or_else(skipped)
 }
 
 pub(super) enum Decision {
@@ -97,12 +115,7 @@ pub(super) fn every_obligation(
     encoding: &Encoding<'_>,
 ) -> Result<(Outcome, Option<Error>)> {
     let columns = Vec::from_iter(encoding.cases.iter().map(|case| Column { problem, hypothesis, encoding, case }));
-    // Init is the cheapest, so it goes last and fills whatever time is left.
-    let of_init = columns.iter().take_while(|column| column.case.kind == ObligationKind::Init).count();
-    let decide = |at: usize| columns[(at + of_init) % columns.len()].decide();
-    let mut all = each_in_parallel(problem.budget.jobs, columns.len(), decide)?;
-    all.rotate_right(of_init);
-    decide_hard(&columns, &mut all, problem.budget.jobs)?;
+    let all = decide_all(&columns, problem.budget.jobs.min(columns.len() * SOLVERS).max(1))?;
 
     let mut outcome = Outcome::default();
     let (mut spurious, mut size) = (None, (0, 0));
@@ -235,7 +248,7 @@ impl Column<'_> {
                 Answer::Unsatisfiable => decided.record(at, Decision::Holds),
                 Answer::Satisfiable => decided.record(at, self.explain(solver, &[goal.failure], Some(goal))?),
                 Answer::Undecided if !can_split => return Err(Error::GaveUp(Diagnostic::new("the solver gave up"))),
-                Answer::Undecided => decided.hard.push((at, Cubes::of(circuit, goal.failure))),
+                Answer::Undecided => decided.hard.push((at, Cubes::of(circuit, goal.failure).into())),
             }
             decided.obligations[at].seconds = started.elapsed().as_secs_f64();
             decided.size = solver.size();

@@ -12,13 +12,14 @@ use super::decide::{Column, Decision};
 use crate::base::error::Result;
 use crate::circuit::{Circuit, Lit};
 use crate::solver::{Answer, Cadical, Solver};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// An obligation is split when it has taken this many conflicts.
 pub(super) const HARD: u32 = if cfg!(test) { 1 } else { 2000 };
 /// So is a cube, and the limit doubles with each further split.
 const HARD_CUBE: u32 = if cfg!(test) { 1 } else { 500 };
 /// How many solvers share the cubes of one obligation. It does not depend on the threads, so neither does the report.
-const SOLVERS: usize = 2;
+pub(super) const SOLVERS: usize = 4;
 
 /// Literals that are assumed together.
 type Cube = Vec<Lit>;
@@ -50,28 +51,40 @@ fn first_solved(solver: &mut Cadical, circuit: &Circuit, cubes: &[Cube], conflic
 }
 
 /// The cubes of one obligation.
-pub(super) struct Cubes(Vec<Cube>);
+pub(super) struct Cubes {
+    all: Vec<Cube>,
+    /// The first part that is known not to hold. The later ones are then not needed.
+    first_open: AtomicUsize,
+}
 
 impl Cubes {
     pub fn of(circuit: &Circuit, failure: Lit) -> Cubes {
-        Cubes(split(circuit, &circuit.conjuncts(failure)))
+        Cubes { all: split(circuit, &circuit.conjuncts(failure)), first_open: usize::MAX.into() }
     }
 
     /// How many solvers share them.
     pub fn parts(&self) -> usize {
-        SOLVERS.min(self.0.len())
+        SOLVERS.min(self.all.len())
     }
 
-    /// Decides one part of the obligation, with a solver of its own.
-    pub fn decide(&self, part: usize, column: &Column<'_>, goal: &Goal<'_>) -> Result<Decision> {
+    /// Decides one part of the obligation, unless an earlier part has been found not to hold.
+    pub fn decide(&self, part: usize, column: &Column<'_>, goal: &Goal<'_>) -> Option<Result<Decision>> {
+        let decision = (part < self.first_open.load(Relaxed)).then(|| self.with_own_solver(part, column, goal))?;
+        if !matches!(decision, Ok(Decision::Holds)) {
+            self.first_open.fetch_min(part, Relaxed);
+        }
+        Some(decision)
+    }
+
+    fn with_own_solver(&self, part: usize, column: &Column<'_>, goal: &Goal<'_>) -> Result<Decision> {
         let (Column { problem, case, .. }, circuit) = (column, &column.encoding.encoder.circuit);
         let mut solver = Cadical::for_refutation(problem.budget);
         case.premises
             .iter()
             .chain([&case.constrained, &case.taken])
             .try_for_each(|&known| solver.assert(circuit, known))?;
-        let (count, parts) = (self.0.len(), self.parts());
-        let own = &self.0[part * count / parts..(part + 1) * count / parts];
+        let (count, parts) = (self.all.len(), self.parts());
+        let own = &self.all[part * count / parts..(part + 1) * count / parts];
         match first_solved(&mut solver, circuit, own, HARD_CUBE)? {
             Some(cube) => column.explain(&mut solver, &cube, Some(goal)),
             None => Ok(Decision::Holds),

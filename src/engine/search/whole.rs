@@ -12,6 +12,7 @@ use super::race::SYMBOLIC_WEIGHT;
 use super::{ANY_DEPTH, explicit, sat};
 use crate::base::budget::{Budget, Meter, side_by_side};
 use crate::base::error::{Error, Result};
+use crate::base::turns::Turns;
 use crate::breadth_first::{Bfs, Space};
 use crate::engine::Problem;
 use std::ops::ControlFlow;
@@ -71,16 +72,32 @@ impl Rivals<'_> {
             if budget.jobs == 1 { (solve(), compile()) } else { side_by_side(solve, compile).ok()? };
         self.can_solve &= solving.has_run_out();
         self.can_compile &= compiling.has_run_out();
-        if solved.is_some() {
-            return solved;
-        }
-        // The memory that one engine runs out of is there again for the next. The compiled steps list every state of
-        // which a SYMMETRY keeps one, so there they are not sure to be faster, and get only their allowance.
-        let (listing, own) = (Meter::new(allowance), budget.child(None));
-        let own = if task.symmetry.is_some() { own.metered(&listing) } else { own };
-        let found = compiled?.search(Problem { budget: &own, ..problem }, ANY_DEPTH);
+        // The compiled steps list every state of which a SYMMETRY keeps one, so there they may well be the slower.
+        let limit = if task.symmetry.is_some() { allowance } else { u64::MAX };
+        solved.or_else(|| self.search_compiled(&compiled?, limit))
+    }
+
+    /// The search of the compiled steps, which has one thread, with the SAT-based search beside it. As in `race`, the one
+    /// that needs less work wins.
+    fn search_compiled(&mut self, compiled: &Compiled<'_>, limit: u64) -> Option<Finding> {
+        let problem @ Problem { budget, .. } = self.problem;
+        let (listing, solving, turns) = (Meter::new(limit), Meter::new(u64::MAX), Turns::new(budget.jobs));
+        let cost_of_solving = || solving.spent() * SYMBOLIC_WEIGHT;
+        let list = || {
+            let search = |budget: &Budget| compiled.search(Problem { budget, ..problem }, ANY_DEPTH);
+            let found = budget.metered(&listing).in_turns(&turns, 1, search);
+            solving.allow(listing.spent() / SYMBOLIC_WEIGHT);
+            found
+        };
+        let solve = || {
+            let search = |budget: &Budget| sat::search(Problem { budget, ..problem }, ANY_DEPTH);
+            let solved = self.can_solve.then(|| budget.metered(&solving).in_turns(&turns, SYMBOLIC_WEIGHT, search));
+            solved.filter(|solved| solved.end.is_ok()).inspect(|_| listing.allow(limit.min(cost_of_solving())))
+        };
+        let (listed, solved) = side_by_side(list, solve).ok()?;
         self.can_compile = listing.has_run_out();
-        found.filter(|found| !has_given_up(found, budget))
+        // The memory that one engine runs out of is there again for the next.
+        solved.filter(|_| cost_of_solving() < listing.spent()).or(listed.filter(|found| !has_given_up(found, budget)))
     }
 }
 
