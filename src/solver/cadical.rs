@@ -38,10 +38,12 @@ impl Cadical {
     }
 
     /// A solver for many queries that are hard, and likely to be unsatisfiable. Eliminating variables would remove the
-    /// gates that short refutations speak of, and the search for a solution by phases and local search is of no use.
+    /// gates that short refutations speak of, and local search is of no use. Each query is short, so it restarts seldom.
     pub fn for_refutation(budget: &Budget) -> Cadical {
         let mut own = Cadical::new(budget);
-        ["inprocessing", "stabilize", "walk"].into_iter().for_each(|option| _ = own.solver.set(option, 0));
+        for (option, value) in [("inprocessing", 0), ("walk", 0), ("chrono", 0), ("stabilizeonly", 1)] {
+            own.solver.set(option, value);
+        }
         own
     }
 
