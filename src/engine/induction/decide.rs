@@ -71,7 +71,7 @@ fn decide_all(columns: &[Column<'_>], jobs: usize) -> Result<Vec<Decided>> {
         }
         for (key @ (case, goal, part), cubes) in std::iter::from_fn(|| receiver.lock().ok()?.recv().ok()) {
             let (started, column) = (Instant::now(), &columns[case]);
-            column.announce(&column.case.goals[goal]);
+            column.announce(&column.obligation(&column.case.goals[goal]));
             let decision = cubes.decide(part, column, &column.case.goals[goal]);
             parts.extend(decision.map(|decision| (key, (decision, started.elapsed().as_secs_f64()))));
         }
@@ -241,7 +241,7 @@ impl Column<'_> {
             let answer = if goal.failure == Lit::FALSE {
                 Answer::Unsatisfiable
             } else {
-                self.announce(goal);
+                self.announce(&decided.obligations[at]);
                 solver.solve(circuit, &[goal.failure], can_split.then_some(HARD))?
             };
             match answer {
@@ -256,8 +256,8 @@ impl Column<'_> {
         Ok(())
     }
 
-    fn announce(&self, goal: &Goal<'_>) {
-        self.problem.budget.announce(format!("checking {} {}", self.obligation(goal).action, goal.conjunct.name));
+    fn announce(&self, obligation: &Obligation) {
+        self.problem.budget.announce(format!("checking {} {}", obligation.action, obligation.conjunct));
     }
 
     /// With no goal, the failure is the action's own.

@@ -96,7 +96,6 @@ impl Rivals<'_> {
         };
         let (listed, solved) = side_by_side(list, solve).ok()?;
         self.can_compile = listing.has_run_out();
-        // The memory that one engine runs out of is there again for the next.
         solved.filter(|_| cost_of_solving() < listing.spent()).or(listed.filter(|found| !has_given_up(found, budget)))
     }
 }
